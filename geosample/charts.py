@@ -1,0 +1,54 @@
+"""Curves that support a decision, as data. Designs fill them in and the report draws them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Any
+    y: Any
+    style: Literal["line", "dashed", "points", "marked", "chosen", "bars", "band"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    counts: bool = False  # the x axis holds whole numbers
+
+
+def percent(share: float) -> str:
+    """A chance for a sentence, never rounded to certain or to impossible.
+
+    >>> percent(0.9504), percent(0.99996), percent(1), percent(2e-5)
+    ('95.0%', 'over 99.9%', '100%', 'under 0.1%')
+    """
+    if share in (0, 1):
+        return f"{share:.0%}"
+    if 0 < share < 0.001 or 0.999 < share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}"
+
+
+def amount(value: float) -> str:
+    """A number for a sentence: four figures, and no exponent unless it is tiny.
+
+    >>> amount(1234567.8), amount(12.3456), amount(0.5)
+    ('1,234,568', '12.35', '0.5')
+    """
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def counted(n: int, noun: str = "sample") -> str:
+    """A count with its noun.
+
+    >>> counted(1), counted(1200, "unit")
+    ('1 sample', '1,200 units')
+    """
+    return f"{n:,} {noun}{'s' * (n != 1)}"

@@ -1,0 +1,1 @@
+"""Scores for a set of points. Criteria know no files and no search."""

@@ -1,0 +1,199 @@
+"""The chance that every sample misses a hot spot, by three methods that check each other.
+
+Cheng, Chen, Lin and Chang (2006), *Relative Efficiencies of Square, Triangular Grids and SSA
+Sampling Design in the Search for Round Shaped Targets*.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+from shapely import Geometry
+
+from .. import checks, shapes
+from ..arrays import NO_POINTS, Array, blocks, with_fixed
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from .discs import Discs
+from .likelihood import Likelihood
+
+# No drawn outline runs at this angle; see `Discs`.
+_ODD_TURN = np.array([[math.cos(0.7319), math.sin(0.7319)], [-math.sin(0.7319), math.cos(0.7319)]])
+_DIRECTION_TOLERANCE = 2e-6
+
+
+@dataclass(frozen=True)
+class HotSpot:
+    """An ellipse: long semi-axis, short axis over long, and the long axis's bearing if known."""
+
+    radius: float
+    shape: float = 1.0
+    angle: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "radius", checks.positive("radius", self.radius))
+        object.__setattr__(self, "shape", checks.number("shape", self.shape))
+        if not 0.01 <= self.shape <= 1:
+            raise InputError(
+                f"--shape is the short axis over the long axis, from 0.01 to 1, not {self.shape:g}."
+            )
+        if self.angle is not None:
+            object.__setattr__(self, "angle", checks.number("angle", self.angle))
+
+    def __str__(self) -> str:
+        if self.shape == 1:
+            return f"a round hot spot of {self.radius:g} m radius"
+        lying = "in any direction" if self.angle is None else f"at {self.angle:g}° from north"
+        return f"a hot spot with semi-axes {self.radius:g} and {self.short:.4g} m {lying}"
+
+    @property
+    def area(self) -> float:
+        return math.pi * self.radius * self.short
+
+    @property
+    def short(self) -> float:
+        """The short semi-axis."""
+        return self.radius * self.shape
+
+    @property
+    def has_direction(self) -> bool:
+        """Whether one map to a circle is enough."""
+        return self.shape == 1 or self.angle is not None
+
+    def bearings(self, count: int) -> Array:
+        """The known bearing, or ``count`` that stand for all."""
+        if self.has_direction:
+            return np.array([self.angle or 0.0])
+        return np.arange(count) * 180 / count
+
+    def to_circle(self, bearing: float) -> Array:
+        """The matrix that, right of coordinates, maps the ellipse to the unit circle."""
+        sin, cos = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
+        return np.array([[cos, sin], [-sin, cos]]) / (self.short, self.radius)
+
+
+class MissRate:
+    """The exact miss rate of layouts and its gradient, averaged over the given bearings."""
+
+    def __init__(
+        self, likelihood: Likelihood, spot: HotSpot, bearings: Array, fixed: Array = NO_POINTS
+    ) -> None:
+        self._fixed = fixed
+        start, end, weight = likelihood.edges
+        self._views = []
+        for bearing in bearings:
+            matrix = spot.to_circle(bearing) @ _ODD_TURN
+            weight_at = partial(_weight_at, likelihood, np.linalg.inv(matrix))
+            discs = Discs(_mapped(start, matrix), _mapped(end, matrix), weight, weight_at)
+            self._views.append((matrix, discs))
+
+    def __call__(self, layouts: Array) -> tuple[Array, Array]:
+        everyone = with_fixed(layouts, self._fixed)
+        hit, gradient = np.zeros(len(layouts)), np.zeros(layouts.shape)
+        for matrix, discs in self._views if everyone.size else ():
+            covered, slope = discs.covered(everyone @ matrix)
+            hit += covered / discs.total
+            gradient -= slope[:, : layouts.shape[1]] @ (matrix.T / discs.total)
+        return 1 - hit / len(self._views), gradient / len(self._views)
+
+
+def _mapped(xy: Array, matrix: Array) -> Array:
+    """A matrix product that rounds the same for a vertex wherever it stands in the array."""
+    return xy[:, :1] * matrix[0] + xy[:, 1:] * matrix[1]
+
+
+def _weight_at(likelihood: Likelihood, matrix: Array, xy: Array) -> Array:
+    return likelihood.weight_at(xy @ matrix)
+
+
+def exact_miss_rate(
+    likelihood: Likelihood, xy: Array, spot: HotSpot, progress: Progress = SILENT
+) -> float:
+    """The miss rate by arcs and edges. An unknown direction is averaged until it settles."""
+
+    def mean_over(bearings: Array) -> float:
+        total = 0.0
+        for bearing in bearings:
+            progress(0)
+            total += MissRate(likelihood, spot, np.array([bearing]))(xy[None])[0][0]
+        return total / len(bearings)
+
+    if len(xy) and _one_sample_covers(likelihood.site, xy, spot):
+        return 0.0
+    count, settled = 15, 0
+    rate = mean_over(spot.bearings(count))
+    while not spot.has_direction and settled < 2 and count < 900:
+        between = mean_over(spot.bearings(count) + 90 / count)
+        settled = settled + 1 if abs(between - rate) / 2 < _DIRECTION_TOLERANCE else 0
+        rate, count = (rate + between) / 2, 2 * count
+    return 0.0 if rate < 1e-11 else min(float(rate), 1.0)
+
+
+def _one_sample_covers(site: Geometry, xy: Array, spot: HotSpot) -> bool:
+    """Arcs far longer than the site would drown its area in rounding error."""
+    low, high = np.reshape(site.bounds, (2, 2))
+    return bool(np.hypot(*np.maximum(xy - low, high - xy).T).min() <= spot.short)
+
+
+def buffered(geometry: Geometry, spot: HotSpot, bearing: float, segments: int) -> Geometry:
+    """The centres of the hot spots that touch a geometry, ``segments`` edges to a quadrant."""
+    matrix = spot.to_circle(bearing)
+    circles = shapely.get_parts(shapely.transform(geometry, lambda xy: xy @ matrix))
+    union = shapely.union_all(shapely.buffer(circles, 1, quad_segs=segments))
+    return shapely.make_valid(shapely.transform(union, lambda xy: xy @ np.linalg.inv(matrix)))
+
+
+def missed_ground(site: Geometry, xy: Array, spot: HotSpot) -> Geometry:
+    """Where a centre would be missed; for an unknown direction, in at least one direction."""
+    if not len(xy):
+        return site
+    if not spot.has_direction:
+        spot = HotSpot(spot.short)
+    segments = 64 if len(xy) <= 500 else 16
+    hit = buffered(shapely.multipoints(xy), spot, spot.angle or 0, segments)
+    return shapes.areal(site.difference(hit))
+
+
+def buffer_miss_rate(
+    likelihood: Likelihood,
+    samples: Geometry,
+    spot: HotSpot,
+    segments: int = 256,
+    progress: Progress = SILENT,
+) -> float:
+    """The paper's method: buffer, union and subtract. Polygons overstate the rate a little."""
+    bearings = spot.bearings(36)
+    hit = 0.0
+    for done, bearing in enumerate(bearings):
+        progress(done / len(bearings))
+        hit += likelihood.share(shapes.areal(buffered(samples, spot, bearing, segments)))
+    return max(0.0, 1 - hit / len(bearings))
+
+
+def simulated_miss_rate(
+    likelihood: Likelihood,
+    xy: Array,
+    spot: HotSpot,
+    trials: int,
+    rng: np.random.Generator,
+    progress: Progress = SILENT,
+) -> float:
+    """Ferguson's method: drop hot spots at random and count those that hold no sample."""
+    misses = 0
+    for block in blocks(trials, 50_000 if spot.has_direction else min(trials / 500, 50_000)):
+        progress(block.start / trials)
+        bearing = (spot.angle or 0) if spot.has_direction else 180 * _spread(block, trials, rng)
+        matrix = spot.to_circle(bearing)
+        centres = likelihood.random(rng, block.stop - block.start)
+        misses += int((cKDTree(xy @ matrix).query(centres @ matrix)[0] > 1).sum())
+    return misses / trials
+
+
+def _spread(block: slice, trials: int, rng: np.random.Generator) -> float:
+    """A random fraction from the block's own stretch of (0, 1), so that directions are even."""
+    return rng.uniform(block.start, block.stop) / trials

@@ -1,0 +1,197 @@
+"""Textbook grids, with their true miss rate."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import checks, limits
+from ..arrays import Array
+from ..charts import counted, percent
+from ..criteria.likelihood import Likelihood
+from ..criteria.miss import HotSpot
+from ..errors import InputError, UnreachableError
+from ..lattice import Lattice
+from ..plan import Plan
+from ..site import Site
+from . import findings
+from .confidence_search import Target
+from .grid_search import Grids, distance_score, miss_score
+from .job import EFFORTS, Job, design, sample_count, sample_plan
+
+PATTERNS = ("square", "rectangular", "triangular", "random")
+_GILBERT = 0.59  # radius over spacing, said to give 95% on a square grid
+
+
+@design("grid")
+def grid_design(
+    job: Job,
+    *,
+    pattern: str = "square",
+    n: int | None = None,
+    spacing: float | None = None,
+    radius: float | None = None,
+    confidence: float | None = None,
+    shape: float = 1.0,
+    angle: float | None = None,
+    fit: bool = False,
+    aspect: float | None = None,
+    rotation: float | None = None,
+    effort: str = "normal",
+) -> Plan:
+    """Lay a grid by ``n``, by ``spacing``, or by ``radius`` and ``confidence``.
+
+    By confidence, the grid truly reaches it on this site; Gilbert's rule is reported beside it.
+
+    Parameters
+    ----------
+    pattern : {"square", "rectangular", "triangular", "random"}
+    n : int
+        Exactly this many nodes. If no lattice has that many, the error says what it can have.
+    spacing : float
+        Metres between the nodes of a row.
+    radius, confidence, shape, angle
+        As for `hotspot_design`. With ``n`` or ``spacing``, a radius adds the miss rate.
+    fit : bool
+        Search origin and rotation for the least miss rate or, with no radius, the least MMSD.
+    aspect : float
+        Of a rectangular grid: the distance between rows over the spacing. The default is 2.
+    rotation : float
+        Degrees clockwise; by default the rows run west to east.
+    effort : {"quick", "normal", "thorough"}
+    """
+    site, likelihood = job.site, Likelihood(job.site.shape)
+    checks.choice("effort", effort, EFFORTS)
+    checks.exactly_one(n=n, spacing=spacing, confidence=confidence)
+    checks.at_most_one(fit=fit or None, rotation=rotation)
+    lattice = pattern_lattice(pattern, aspect, rotation)
+    spot = findings.optional_spot(radius, shape, angle)
+    target = None if spot is None else Target(site, likelihood, spot, 0.5)
+    if confidence is not None:
+        if target is None:
+            raise InputError("--confidence needs the --radius of the hot spot to find.")
+        target = replace(target, confidence=checks.fraction("confidence", confidence))
+        target.require_reachable()
+    if spacing is not None:
+        lattice = lattice.spaced(checks.positive("spacing", spacing))
+        limits.SAMPLES.check(site.area / lattice.cell_area, "check that --spacing is in metres")
+    n = None if n is None else sample_count(n)
+
+    if pattern == "random":
+        if fit or rotation is not None:
+            raise InputError("A random pattern has no origin or rotation; drop --fit and --rotation.")
+        xy = _random(job, n or (spacing and max(1, round(site.area / spacing**2))), target)
+        lattice = Lattice(math.sqrt(site.area / len(xy)))
+    else:
+        grids = Grids(site, lattice)
+        lattice = _placed(job, grids, n, spacing is not None, target, effort if fit else None)
+        xy = grids.nodes(lattice)
+        _require_count(len(xy), n, pattern, lattice, fit)
+    xy = job.finish(xy)
+
+    summary = {"pattern": pattern, "spacing": lattice.spacing, **findings.distances(site, xy)}
+    subject = f"{findings.samples_phrase(site, len(xy))} at random"
+    if pattern != "random":
+        summary |= {"row_spacing": lattice.spacing * lattice.aspect, "rotation": lattice.rotation}
+        subject = subject.replace("at random", f"on a {pattern} grid of {lattice.spacing:.4g} m")
+    conclusion = f"{subject}. {findings.gap_sentence(summary)}"
+    if spot is not None:
+        summary |= {**vars(spot), "confidence": confidence}
+        summary |= findings.miss_rates(site, xy, likelihood, spot) | _gilbert(site, likelihood, spot)
+        conclusion = findings.chance_sentence(subject, spot, summary) + _gilbert_sentence(summary)
+    details = findings.details(site, xy, likelihood, [spot] if spot else [])
+    return sample_plan(job, xy, summary, conclusion=conclusion, **details)
+
+
+def pattern_lattice(
+    pattern: str, aspect: float | None = None, rotation: float | None = None
+) -> Lattice:
+    """A pattern's lattice at unit spacing."""
+    checks.choice("pattern", pattern, PATTERNS)
+    lattice = Lattice.triangular(1) if pattern == "triangular" else Lattice(1)
+    if pattern == "rectangular":
+        lattice = Lattice(1, 2.0 if aspect is None else checks.number("aspect", aspect))
+        if not 0.01 <= lattice.aspect <= 100:
+            raise InputError(f"--aspect must be from 0.01 to 100, not {lattice.aspect:g}.")
+    elif aspect is not None:
+        raise InputError("--aspect belongs to --pattern rectangular.")
+    return replace(lattice, rotation=checks.number("rotation", rotation or 0))
+
+
+def _placed(
+    job: Job, grids: Grids, n: int | None, spaced: bool, target: Target | None, fit: str | None
+) -> Lattice:
+    rng, progress = job.rng(), job.progress.part(0, 0.95)
+    if n is None and not spaced:
+        assert target is not None
+        if fit:
+            return grids.fitted_by_confidence(target, fit, rng, progress)
+        return grids.by_confidence(target, progress)
+    lattice = grids.by_count(n, rng, progress) if n else grids.centred(grids.pattern.spacing)
+    if not fit:
+        return lattice
+    score = miss_score(target) if target else distance_score(job.site, len(grids.nodes(lattice)))
+    return grids.fitted(lattice, n, score, fit, rng, progress)
+
+
+def _require_count(count: int, n: int | None, pattern: str, lattice: Lattice, fit: bool) -> None:
+    if n is not None and count != n:
+        remedy = "use coverage" if fit else "pass --fit to let it turn, or use coverage"
+        raise UnreachableError(
+            f"No {pattern} grid was found with exactly {n:,} nodes on this site, because whole rows "
+            f"cross its edge together; the nearest count is {count:,}, so ask for that, {remedy}."
+        )
+    if not count:
+        raise InputError(
+            f"No node of a {lattice.spacing:g} m grid falls on drillable ground; lower --spacing, "
+            "or pass --fit."
+        )
+
+
+def _random(job: Job, n: Any, target: Target | None) -> Array:
+    """``n`` random places, or the shortest run of them that meets the target."""
+    if n:
+        return job.site.ground.random(job.rng(), n)
+    assert target is not None
+    xy = job.site.settle(job.site.ground.random(job.rng(), limits.SAMPLES.most))
+    failed, met = 0, max(1, target.lower_bound())
+    while not target.is_met(xy[:met]):
+        job.progress(0)
+        limits.SAMPLES.check(met + 1, "lower --confidence, or use another pattern")
+        failed, met = met, min(2 * met, len(xy))
+    while met - failed > 1:
+        job.progress(0.5)
+        middle = (failed + met) // 2
+        failed, met = (failed, middle) if target.is_met(xy[:middle]) else (middle, met)
+    return xy[:met]
+
+
+def _gilbert(site: Site, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any]:
+    """Gilbert's rule for a round hot spot, and what a square grid at his spacing really misses."""
+    spacing = spot.radius / _GILBERT
+    exact = site.area / spacing**2
+    if spot.shape != 1 or exact > limits.SAMPLES.most:
+        return {}
+    grids, target = Grids(site, Lattice(1)), Target(site, likelihood, spot, 0.5)
+    shifts = np.ndindex(5, 5) if exact < 500 else [(1, 1), (3, 2), (2, 4)]
+    origins = [Lattice(spacing, shift=(0.2 * i + 0.1, 0.2 * j + 0.1)) for i, j in shifts]
+    score = miss_score(target)
+    return {
+        # Rounded up, but not for a twentieth of a sample: the published tables do not.
+        "gilbert_n": max(1, math.ceil(exact - 0.05)),
+        "gilbert_spacing": spacing,
+        "gilbert_miss_rate": max(0.0, np.median([score(grids.nodes(at)) for at in origins])),
+    }
+
+
+def _gilbert_sentence(summary: dict[str, Any]) -> str:
+    if "gilbert_n" not in summary:
+        return ""
+    return (
+        f" Gilbert's rule promises 95% from {counted(summary['gilbert_n'])} "
+        f"{summary['gilbert_spacing']:.3g} m apart; on this site such a grid typically reaches "
+        f"{percent(1 - summary['gilbert_miss_rate'])}."
+    )

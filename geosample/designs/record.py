@@ -1,0 +1,80 @@
+"""What a plan records of the call that made it."""
+
+from __future__ import annotations
+
+import math
+import os
+import shlex
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from ..checks import flag
+from ..layers import is_path
+from ..plan import Plan
+
+_LAYERS = ("points", "observations", "exclude", "obstacles", "existing", "prior", "suspect")
+
+
+def plain(value: Any) -> Any:
+    """A value in the types that JSON has."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def crs_name(crs: CRS | None) -> str:
+    """A CRS's code if it has one, else its name."""
+    code = crs.to_authority() if crs else None
+    return ":".join(code) if code else crs.name if crs else "local"
+
+
+def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
+    """Store the command that repeats a plan, and the files that it must never overwrite."""
+    site = plan.site
+    chosen = site.layers["site"].attrs.get("chosen", {})
+    options = {**options, **chosen, **site.options, **vars(site.reading), "site": site.layers["site"]}
+    options["seed"] = plan.summary["seed"]
+    plan._details.inputs = [
+        path for role in ("site", *_LAYERS) if (path := _path(options.get(role))) is not None
+    ]
+    leading = ["site", {"evaluate": "points"}.get(tool, "observations")]
+    words = ["geosample", tool]
+    words += [_file(name, options[name]) for name in leading if options.get(name) is not None]
+    for name, value in options.items():
+        unset = value is None or value is False or (name == "setback" and value == 0)
+        if unset or name in (*leading, "progress", "executor"):
+            continue
+        if name in _LAYERS:
+            words += [flag(name), _file(name, value)]
+        elif value is True:
+            words.append(flag(name))
+        else:
+            for item in value if isinstance(value, list | tuple | np.ndarray) else [value]:
+                words += [flag(name), _word(item)]
+    plan._details.command = shlex.join(words)
+
+
+def _path(source: Any) -> str | None:
+    if is_path(source):
+        return str(Path(os.fspath(source).split("|")[0]).resolve())
+    return getattr(source, "attrs", {}).get("path")
+
+
+def _file(role: str, source: Any) -> str:
+    """A file's name without its folder, which a report's reader has no use for."""
+    if is_path(source):
+        return Path(source).name
+    attrs = getattr(source, "attrs", {})
+    return attrs["name"] if "path" in attrs else f"<{role}>"
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, CRS):
+        return value.to_string()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

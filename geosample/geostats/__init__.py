@@ -1,0 +1,1 @@
+"""Covariance models, fitting, kriging and simulation."""

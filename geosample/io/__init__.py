@@ -1,0 +1,1 @@
+"""Reading sites, tables and rasters, and writing results."""

@@ -1,0 +1,102 @@
+"""Gradient polish: projected L-BFGS on many layouts at once.
+
+SciPy's L-BFGS-B knows box bounds only and takes one start a call. Here samples slide along any
+outline, and every iteration scores all layouts in one vectorised call.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..ground import Space
+from ..progress import SILENT, Progress
+
+# Layouts in; each one's score (lower is better) and gradient out.
+Objective = Callable[[Array], tuple[Array, Array]]
+
+_MEMORY = 6
+
+
+def descend(
+    objective: Objective,
+    layouts: Array,
+    space: Space,
+    *,
+    reach: float,
+    iterations: int,
+    tolerance: float = 1e-4,
+    progress: Progress = SILENT,
+) -> tuple[Array, Array]:
+    """Improve each layout, never worsening it; return the layouts and their scores.
+
+    No sample moves more than ``reach`` in one step. The search ends when every layout's step is
+    below ``tolerance`` times that.
+    """
+    x = layouts
+    score, gradient = objective(x)
+    pinned = np.ones(x.shape[:2], dtype=bool)
+    gradient = _feasible(x, gradient, pinned, space, reach)
+    scale = 0.2 * reach / _longest(gradient)
+    trust = np.ones(len(x))
+    history: deque[tuple[Array, Array, Array]] = deque(maxlen=_MEMORY)
+    for iteration in range(iterations):
+        progress(iteration / iterations)
+        step = -_newton_step(gradient, scale, history)
+        step *= (trust * np.minimum(1, reach / _longest(step)))[:, None, None]
+        if _longest(step).max() < tolerance * reach:
+            break
+        trial = space.project(x + step)
+        trial_score, trial_gradient = objective(trial)
+        pinned = (trial != x + step).any(axis=2) | (pinned & ~(step != 0).any(axis=2))
+        trial_gradient = _feasible(trial, trial_gradient, pinned, space, reach)
+
+        moved, turned = trial - x, trial_gradient - gradient
+        curvature, turning = _dot(moved, turned), _dot(turned, turned)
+        convex = curvature > 1e-6 * np.sqrt(turning * _dot(moved, moved)) + 1e-200
+        history.append((moved, turned, convex / np.where(convex, curvature, 1)))
+        better = trial_score < score
+        scale = np.where(convex, curvature / turning.clip(1e-200), scale * np.where(better, 2, 1))
+        trust = np.where(better, np.minimum(1, 3 * trust), trust / 3)
+        x = np.where(better[:, None, None], trial, x)
+        gradient = np.where(better[:, None, None], trial_gradient, gradient)
+        score = np.where(better, trial_score, score)
+    return x, score
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.einsum("bij,bij->b", a, b)
+
+
+def _longest(vectors: Array) -> Array:
+    return np.abs(vectors).max(axis=(1, 2)).clip(1e-100)
+
+
+def _newton_step(
+    gradient: Array, scale: Array, history: deque[tuple[Array, Array, Array]]
+) -> Array:
+    """The two-loop recursion."""
+    step, shares = gradient.copy(), []
+    for moved, turned, weight in reversed(history):
+        shares.append(weight * _dot(moved, step))
+        step -= shares[-1][:, None, None] * turned
+    step *= scale[:, None, None]
+    for moved, turned, weight in history:
+        step += (shares.pop() - weight * _dot(turned, step))[:, None, None] * moved
+    return step
+
+
+def _feasible(x: Array, gradient: Array, pinned: Array, space: Space, reach: float) -> Array:
+    """The gradient less the part that would push a pinned sample off the ground."""
+    if not pinned.any():
+        return gradient
+    place, pull = x[pinned], gradient[pinned]
+    probe = 1e-4 * reach / np.hypot(*pull.T).clip(1e-100)[:, None]
+    wanted = place - probe * pull
+    allowed = space.project(wanted)
+    result = gradient.copy()
+    result[pinned] = np.where(allowed == wanted, pull, (place - allowed) / probe)
+    return result

@@ -1,0 +1,59 @@
+"""A short walk through a set of points: nearest neighbours, then 2-opt."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, as_complex
+from ..progress import SILENT, Progress
+
+
+def walking_order(xy: Array, progress: Progress = SILENT) -> Array:
+    """An order of visits that starts near the north-west corner.
+
+    >>> walking_order(np.array([(2.0, 0), (0, 0), (3, 0), (1, 0)])).tolist()
+    [1, 3, 0, 2]
+    """
+    if len(xy) < 2:
+        return np.arange(len(xy))
+    z = as_complex(xy)
+    near = cKDTree(xy).query(xy, k=min(9, len(xy)))[1]
+    order = _nearest_first(z, near.tolist())
+    for _ in range(30):
+        progress(0)
+        if not _uncross(z.tolist(), near.tolist(), order):
+            break
+    corner = z.real - z.imag
+    return order if corner[order[0]] <= corner[order[-1]] else order[::-1]
+
+
+def _nearest_first(z: Array, near: list[list[int]]) -> Array:
+    order, waiting = [int(np.argmin(z.real - z.imag))], np.ones(len(z), dtype=bool)
+    for _ in range(len(z) - 1):
+        here = order[-1]
+        waiting[here] = False
+        after = next((k for k in near[here] if waiting[k]), None)
+        if after is None:
+            after = int(np.argmin(np.where(waiting, np.abs(z - z[here]), np.inf)))
+        order.append(after)
+    return np.array(order)
+
+
+def _uncross(z: list[complex], near: list[list[int]], order: Array) -> bool:
+    """Reverse each stretch whose reversal joins two neighbours and shortens the walk."""
+    n, position, changed = len(z), np.argsort(order), False
+
+    def leg(i: int, j: int) -> float:
+        return abs(z[order[i]] - z[order[j]]) if min(i, j) >= 0 and max(i, j) < n else 0.0
+
+    for point in range(n):
+        for other in near[point][1:]:
+            low, high = sorted((int(position[point]), int(position[other])))
+            for i, j in ((low + 1, high), (low, high - 1)):
+                if i < j and leg(i - 1, j) + leg(i, j + 1) < leg(i - 1, i) + leg(j, j + 1) - 1e-6:
+                    order[i : j + 1] = order[i : j + 1][::-1].copy()
+                    position[order[i : j + 1]] = np.arange(i, j + 1)
+                    changed = True
+                    break
+    return changed
