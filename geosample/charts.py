@@ -5,13 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
+# "bars" are upright lines at x, "spans" shade pairs of x, and a "band" fills between two rows of y.
+Style = Literal["line", "dashed", "points", "marked", "chosen", "bars", "spans", "band", "columns"]
+
 
 @dataclass(frozen=True)
 class Series:
     label: str
     x: Any
     y: Any
-    style: Literal["line", "dashed", "points", "marked", "chosen", "bars", "band"] = "line"
+    style: Style = "line"
 
 
 @dataclass(frozen=True)
@@ -51,4 +54,4 @@ def counted(n: int, noun: str = "sample") -> str:
     >>> counted(1), counted(1200, "unit")
     ('1 sample', '1,200 units')
     """
-    return f"{n:,} {noun}{'s' * (n != 1)}"
+    return f"{n:,} {noun}{'s' * int(n != 1)}"

@@ -21,7 +21,7 @@ X = _words("x xcoord xcoordinate coordx pointx xm xft utmx xutm twd97x x座標 x
 Y = _words("y ycoord ycoordinate coordy pointy ym yft utmy yutm twd97y y座標 y坐標 y坐标")
 LON = _words("lon long lng longitude londd longitudedd 経度 經度 经度")
 LAT = _words("lat latitude latdd latitudedd 緯度 纬度")
-CHAINAGE = _words("chainage chainagem stationing 追加距離")
+CHAINAGE = _words("chainage chainagem chainagekm chainageft stationing 追加距離")
 WKT = _words("wkt geometry geom thegeom wktgeom")
 SAMPLE_ID = _words(
     "sampleid sample samplename sampleno id name label pointid point locationid location "

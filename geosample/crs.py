@@ -96,7 +96,9 @@ def densify(geometry: Any, crs: CRS) -> Any:
     longest = np.maximum(_STRAIGHT / metres, np.nan_to_num(shapely.length(geometry)) / 5000)
     # Segmentizing would turn a self-crossing polygon into one of its lobes.
     valid = shapely.is_valid(geometry)
-    return np.where(valid, shapely.segmentize(np.where(valid, geometry, None), longest), geometry)[()]
+    return np.where(valid, shapely.segmentize(np.where(valid, geometry, None), longest), geometry)[
+        ()
+    ]
 
 
 def _apply(transformer: Transformer, xy: Array, direction: str = "FORWARD") -> Array:

@@ -85,7 +85,9 @@ class LatticeArea:
         along = np.subtract(*shapes.edges(outline))
         weight = (along**2).sum(axis=1)
         edge = along[rng.choice(len(along), count, p=weight / weight.sum())]
-        lined_up = -np.degrees(np.arctan2(edge[:, 1], edge[:, 0])) + 90 * rng.integers(2, size=count)
+        lined_up = -np.degrees(np.arctan2(edge[:, 1], edge[:, 0])) + 90 * rng.integers(
+            2, size=count
+        )
         rotations = np.where(np.arange(count) % 2, rng.uniform(0, 180, count), lined_up) % 180
         return [
             replace(lattice, rotation=float(rotation), shift=(rng.random(), 2 * rng.random()))

@@ -29,11 +29,26 @@ Features = tuple[Any, dict[str, Any]]
 
 @dataclass(frozen=True)
 class Surface:
-    """Values on cells. The first band is the one that maps show."""
+    """Values on cells."""
 
     cells: Cells
     bands: dict[str, Array]
+    shown: str  # the band that maps draw
     label: str = ""
+    meanings: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Once:
+    """A function of no arguments whose result is kept, in a form that pickles."""
+
+    compute: Callable[[], Any]
+    result: Any = None
+
+    def __call__(self) -> Any:
+        if self.result is None:
+            self.result = self.compute()
+        return self.result
 
 
 @dataclass
@@ -53,6 +68,7 @@ class Details:
     surface: Callable[[], Surface] | None = None
     table: pd.DataFrame | None = None
     observed: Array | None = None
+    suspects: Array | None = None
     footprint: Array | None = None  # the outline of a hot spot centred on the origin
     are_samples: bool = True  # False where the points are cells
     groups: dict[str, Plan] = field(default_factory=dict)
@@ -104,7 +120,7 @@ class Plan:
         return pd.DataFrame(self.points.drop(columns="geometry"))
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
-        """Further results in the site's CRS: ``"missed"``, ``"treat"`` or ``"units"``."""
+        """Further results in the site's CRS: missed, treat, units or voi_map."""
         if self._details.groups:
             return self._joined(lambda plan: plan.layer(name))
         if name not in self._details.layers:
@@ -112,6 +128,12 @@ class Plan:
             need = {"missed": "; pass --radius", "treat": "; pass --threshold"}.get(name, "")
             raise InputError(f"This plan has no {name!r} layer (it has: {has}){need}.")
         found, columns = self._details.layers[name]()
+        route = self.site.route
+        if route is not None and (shapely.get_dimensions(found) == 0).all() and len(found):
+            columns = {
+                "chainage": route.chainage(shapely.get_coordinates(found)).round(3),
+                **columns,
+            }
         found = self.site.frame.shapes_to_crs(np.array(found, dtype=object))
         return gpd.GeoDataFrame(columns, geometry=found, crs=self.site.crs)
 

@@ -22,6 +22,8 @@ from .values import read_numbers, rows
 if TYPE_CHECKING:
     from .site import Site
 
+_METRES = {"km": 1000, "ft": 0.3048, "feet": 0.3048}
+
 
 @dataclass(frozen=True)
 class Points:
@@ -98,6 +100,7 @@ def _from_columns(site: Site, table: pd.DataFrame, strict: bool) -> Points:
     chainage = columns.find(table.columns, columns.CHAINAGE)
     if chainage is not None and site.route is not None:
         along = coordinates(table, [chainage], mark)[:, 0]
+        along *= next((m for unit, m in _METRES.items() if columns.key(chainage).endswith(unit)), 1)
         beyond = np.abs(along - site.route.length / 2) > site.route.length * 0.501
         if beyond.any():
             raise InputError(
@@ -182,5 +185,7 @@ def _land(site: Site, xy: Array, crs: Any, name: str, unswap: str) -> Array:
     lost = np.abs(placed).max(axis=1) > 1e7
     if lost.any():
         x, y = xy[lost][0]
-        raise InputError(f"The point {x:.8g}, {y:.8g} of {name} is nowhere near the site; correct it.")
+        raise InputError(
+            f"The point {x:.8g}, {y:.8g} of {name} is nowhere near the site; correct it."
+        )
     return placed

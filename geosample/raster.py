@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from . import limits
 from .arrays import Array
-from .cells import Cells
 from .crs import Frame
 from .errors import InputError
+from .plan import Surface
 
 NODATA = -3.4028234663852886e38  # the lowest float32, which no result can be
 
@@ -23,10 +23,12 @@ class Raster:
     transform: tuple[float, ...]
     crs: str | None
     name: str = "The raster"
+    meanings: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def from_cells(cls, cells: Cells, bands: dict[str, Array], frame: Frame) -> Raster:
+    def of(cls, surface: Surface, frame: Frame) -> Raster:
         """Values of cells on the cells' own grid, so that nothing is resampled."""
+        cells, bands = surface.cells, surface.bands
         if cells.index is None:
             raise InputError("A line site has no raster; write a table such as .csv instead.")
         width, height = (cells.index.max(axis=0) + 1).tolist()
@@ -39,4 +41,4 @@ class Raster:
         west, north = frame.to_plane(np.add(cells.corner, (0, height * cells.size))).tolist()
         size = cells.size / frame.unit
         crs = None if frame.plane is None else frame.plane.to_wkt()
-        return cls(grids, (west, size, 0.0, north, 0.0, -size), crs)
+        return cls(grids, (west, size, 0.0, north, 0.0, -size), crs, meanings=surface.meanings)

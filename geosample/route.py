@@ -32,3 +32,12 @@ class Route:
         edge = self._tree.query_nearest(shapely.points(xy), all_matches=False)[1]
         ahead = ((xy - self._start[edge]) * self._along[edge]).sum(axis=1) / self._length[edge]
         return self._before[edge] + ahead.clip(0, self._length[edge])
+
+    def stretch(self, start: float, end: float) -> Geometry:
+        """The line between two chainages."""
+        low = (start - self._before).clip(0, self._length) / self._length
+        high = (end - self._before).clip(0, self._length) / self._length
+        used = (high - low) * self._length > 1e-7
+        ends = [self._start + self._along * share[:, None] for share in (low, high)]
+        pieces = shapely.multilinestrings(np.round(np.stack(ends, axis=1)[used], 8))
+        return shapely.line_merge(pieces, directed=True)

@@ -75,8 +75,6 @@ class Site:
         self.setback = checks.non_negative("setback", setback)
         with collect_warnings() as found:
             self._features = as_layer(shape, "The site", self.reading)
-            for message in self._features.attrs.get("warnings", ()):
-                warn(message)
             self.name = name_of(self._features)
             self.options: dict[str, Any] = {"crs": crs, "setback": self.setback, "as_line": as_line}
             for role, source in (("exclude", exclude), ("obstacles", obstacles)):
@@ -87,7 +85,9 @@ class Site:
             self._clear()
             self.existing = Points()
             if existing is not None:
-                self.options["existing"] = as_layer(existing, "--existing", self.reading, points=True)
+                self.options["existing"] = as_layer(
+                    existing, "--existing", self.reading, points=True
+                )
                 self.existing = place_points(self, self.options["existing"], "--existing")
         self.warnings = found
 
@@ -227,7 +227,9 @@ class Site:
     def _clear(self) -> None:
         area, thin = self._footprint("obstacles")
         if len(thin) and not self.setback:
-            warn("Some obstacles are points or lines; pass --setback to keep samples clear of them.")
+            warn(
+                "Some obstacles are points or lines; pass --setback to keep samples clear of them."
+            )
         self.obstacles = shapely.geometrycollections([*shapes.parts(area, 2), *thin])
         clearance = self.setback * _CHORD + self.margin
         blocked = shapely.union_all(shapely.buffer([area, *thin], clearance, quad_segs=_SEGMENTS))

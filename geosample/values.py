@@ -17,14 +17,18 @@ from .checks import listing
 from .errors import InputError
 
 _NUMBER = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?"
-_ND = r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
+_ND = (
+    r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
+)
 _PLAIN = re.compile(rf"({_NUMBER}) ?j?")  # J marks an estimate, which is used as it is
 _BELOW = re.compile(
     rf"(?:(?:{_ND}) ?)?(?:<=?|≤) ?({_NUMBER}) ?(?:uj?)?|({_NUMBER}) ?(?:uj?|{_ND}|未満)"
     rf"|(?:{_ND}) ?\( ?<? ?({_NUMBER}) ?\)"
 )
 _NO_LIMIT = re.compile(rf"<? ?(?:{_ND})|u")
-_EMPTY = re.compile(r"|-+|[—–.]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed")
+_EMPTY = re.compile(
+    r"|-+|[—–.]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed"
+)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN = {
     mark: re.compile(

@@ -59,16 +59,25 @@ class Gaps:
         a, b, c = z[mesh.simplices].T
         twice = _cross(b - a, c - a)
         twice[twice == 0] = 1e-100
-        centre = a + 1j * (np.abs(c - a) ** 2 * (b - a) - np.abs(b - a) ** 2 * (c - a)) / (2 * twice)
+        centre = a + 1j * (np.abs(c - a) ** 2 * (b - a) - np.abs(b - a) ** 2 * (c - a)) / (
+            2 * twice
+        )
         inner = (mesh.simplices < len(samples)).all(axis=1) & self._ground.contains(as_xy(centre))
         parts = np.column_stack(
-            [_cross(p - centre, q - centre)[inner] / twice[inner] for p, q in ((b, c), (c, a), (a, b))]
+            [
+                _cross(p - centre, q - centre)[inner] / twice[inner]
+                for p, q in ((b, c), (c, a), (a, b))
+            ]
         )
         nearest = cKDTree(samples).query(self._corners)[1]
         kinds = (
             (centre[inner], mesh.simplices[inner], parts),
             self._crossings(mesh, centre, len(samples)),
-            (as_complex(self._corners), np.tile(nearest, (3, 1)).T, np.full((len(nearest), 3), 1 / 3)),
+            (
+                as_complex(self._corners),
+                np.tile(nearest, (3, 1)).T,
+                np.full((len(nearest), 3), 1 / 3),
+            ),
         )
         place, sample, part = (np.concatenate(column) for column in zip(*kinds, strict=True))
         return place, sample, part
@@ -88,7 +97,9 @@ class Gaps:
         meets = (t >= 0) & (t <= 1) & (u >= -1e-9) & (u <= 1 + 1e-9)
         pair, along = pair[meets], along[meets]
         place = start[meets] + t[meets] * along
-        ahead = ((as_complex(mesh.points)[pair[:, :2]] - place[:, None]) * along.conj()[:, None]).real
+        ahead = (
+            (as_complex(mesh.points)[pair[:, :2]] - place[:, None]) * along.conj()[:, None]
+        ).real
         spread = ahead[:, 1] - ahead[:, 0]
         share = ahead[:, 1] / np.where(spread == 0, np.inf, spread)
         return place, pair, np.column_stack([share, 1 - share, 0 * share])

@@ -35,5 +35,5 @@ def candidate_cells(job: Job, *, cell_size: float | None = None) -> Plan:
     details = Details(cells.xy, {"cell_id": np.arange(1, len(cells) + 1)}, conclusion)
     details.are_samples = False
     details.assumptions = ["A cell is a candidate if its centre can be drilled."]
-    details.surface = partial(Surface, cells, {"candidate": np.ones(len(cells))})
+    details.surface = partial(Surface, cells, {"candidate": np.ones(len(cells))}, "candidate")
     return Plan(site, {"n": len(cells), "cell_size": cells.size}, details)

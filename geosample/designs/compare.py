@@ -96,15 +96,21 @@ def compare_designs(
 def _fixed_designs(job: Job, n: int, effort: str) -> dict[str, Array]:
     site = job.site
     cells, progress = findings.distance_cells(site, None, n), job.progress.part(0, 0.3)
-    found = {"coverage": least_mean_distance(site, cells, n, Annealing(), effort, job.rng(), progress)}
+    found = {
+        "coverage": least_mean_distance(site, cells, n, Annealing(), effort, job.rng(), progress)
+    }
     for pattern in ("triangular", "square"):
         grids = Grids(site, pattern_lattice(pattern))
         lattice = grids.by_count(n, job.rng(), progress)
         if len(grids.nodes(lattice)) != n:
-            lattice = grids.fitted(lattice, n, distance_score(site, n), "quick", job.rng(), progress)
+            lattice = grids.fitted(
+                lattice, n, distance_score(site, n), "quick", job.rng(), progress
+            )
         found[pattern] = grids.nodes(lattice)
         if len(found[pattern]) != n:
-            warn(f"No {pattern} grid has {n} nodes here; the one compared has {len(found[pattern])}.")
+            warn(
+                f"No {pattern} grid has {n} nodes here; the one compared has {len(found[pattern])}."
+            )
     found["random"] = site.ground.random(job.rng(), n)
     return {name: job.finish(xy) for name, xy in found.items()}
 

@@ -76,7 +76,8 @@ class Target:
         """Refuse a target beyond the size limit, or one that undrillable ground rules out."""
         site, spot = self.site, self.spot
         limits.SAMPLES.check(
-            self.lower_bound(), f"check that --radius {spot.radius:g} is in metres, or split the site"
+            self.lower_bound(),
+            f"check that --radius {spot.radius:g} is in metres, or split the site",
         )
         if site.obstacles.is_empty and not site.setback:
             return
@@ -102,7 +103,10 @@ class Target:
         if self.confidence < 1:
             cover = Cover(self.likelihood, self.spot, site.ground, site.existing.xy)
             return site.settle(best_cover(cover, n, work, rng, progress, near)[0])
-        ground, fixed = Ground(self._mapped(site.ground.geometry)), site.existing.xy @ self._to_circle
+        ground, fixed = (
+            Ground(self._mapped(site.ground.geometry)),
+            site.existing.xy @ self._to_circle,
+        )
         xy = best_minimax(self._mapped(site.shape), ground, fixed, n, work, rng, progress)
         return site.settle(site.ground.project(xy @ np.linalg.inv(self._to_circle)))
 
@@ -116,7 +120,9 @@ class Target:
         return shapely.transform(geometry, lambda xy: xy @ self._to_circle)
 
 
-def fewest_samples(target: Target, effort: str, rng: np.random.Generator, progress: Progress) -> Array:
+def fewest_samples(
+    target: Target, effort: str, rng: np.random.Generator, progress: Progress
+) -> Array:
     """The smallest layout found that meets a target.
 
     Quick searches bracket the count. A layout that meets the target at another radius tells the

@@ -61,7 +61,9 @@ class Cover:
 
     @cached_property
     def light(self) -> Likelihood:
-        return self.likelihood.for_search(min(self.spot.short, math.sqrt(self.likelihood.site.area)))
+        return self.likelihood.for_search(
+            min(self.spot.short, math.sqrt(self.likelihood.site.area))
+        )
 
     @cached_property
     def miss(self) -> MissRate:
@@ -158,7 +160,13 @@ class _Search:
 
         temperatures = np.geomspace(first, last, steps)
         return shake(
-            force, layouts, self.cover.ground, temperatures, unit=unit, rng=self.rng, progress=progress
+            force,
+            layouts,
+            self.cover.ground,
+            temperatures,
+            unit=unit,
+            rng=self.rng,
+            progress=progress,
         )
 
     @cached_property

@@ -182,15 +182,21 @@ def _self_calibrated(
     for done in range(starts):
         progress(0.1 * done / starts)
         if n >= 40 and done % 2 and not len(fixed):
-            spread.append(LatticeArea(light).layouts(Lattice.triangular(1), n, 2, rng)[done // 2 % 2])
+            spread.append(
+                LatticeArea(light).layouts(Lattice.triangular(1), n, 2, rng)[done // 2 % 2]
+            )
         else:
             spread.append(k_means(cells.xy, cells.weight, n, rng, fixed))
     layouts, scores = relaxed(ground.project(np.array(spread)), progress.part(0.1, 0.3))
     annealed = []
     for done, start in enumerate(layouts[np.argsort(scores)[:runs]]):
         state = MovingMeanDistance(cells, start, fixed)
-        schedule = annealing.applied_to(calibrated_schedule(state, spacing, round(sweeps * thrift), rng))
-        annealed.append(anneal(state, ground, schedule, rng, progress.part(0.3, 0.9).step(done, runs))[1])
+        schedule = annealing.applied_to(
+            calibrated_schedule(state, spacing, round(sweeps * thrift), rng)
+        )
+        annealed.append(
+            anneal(state, ground, schedule, rng, progress.part(0.3, 0.9).step(done, runs))[1]
+        )
     cooled, cooled_scores = relaxed(np.array(annealed), progress.part(0.9, 1))
     order = np.argsort(np.r_[scores, cooled_scores], kind="stable")
     return np.concatenate([layouts, cooled])[order[: 2 if n < 500 else 1]]

@@ -88,9 +88,7 @@ def gap_sentence(figures: dict[str, Any]) -> str:
     return f"No place is more than {reach:,.2f} m from a sample."
 
 
-def details(
-    site: Site, xy: Array, likelihood: Likelihood, spots: list[HotSpot]
-) -> dict[str, Any]:
+def details(site: Site, xy: Array, likelihood: Likelihood, spots: list[HotSpot]) -> dict[str, Any]:
     """A plan's assumptions, missed ground and curve of miss rate against radius."""
     xy = everyone(site, xy)
     found: dict[str, Any] = {
@@ -134,7 +132,9 @@ def radius_curve(likelihood: Likelihood, xy: Array, like: HotSpot, radii: Array)
     """Miss rates in per cent, good enough to draw."""
     light = likelihood.for_search(like.short)
     spots = (HotSpot(radius, like.shape, like.angle) for radius in radii)
-    return np.array([100 * MissRate(light, s, s.bearings(11))(xy[None])[0][0] for s in spots]).clip(0)
+    return np.array([100 * MissRate(light, s, s.bearings(11))(xy[None])[0][0] for s in spots]).clip(
+        0
+    )
 
 
 def _radius_chart(likelihood: Likelihood, xy: Array, spots: list[HotSpot]) -> Chart:

@@ -82,7 +82,9 @@ def grid_design(
 
     if pattern == "random":
         if fit or rotation is not None:
-            raise InputError("A random pattern has no origin or rotation; drop --fit and --rotation.")
+            raise InputError(
+                "A random pattern has no origin or rotation; drop --fit and --rotation."
+            )
         xy = _random(job, n or (spacing and max(1, round(site.area / spacing**2))), target)
         lattice = Lattice(math.sqrt(site.area / len(xy)))
     else:
@@ -100,7 +102,9 @@ def grid_design(
     conclusion = f"{subject}. {findings.gap_sentence(summary)}"
     if spot is not None:
         summary |= {**vars(spot), "confidence": confidence}
-        summary |= findings.miss_rates(site, xy, likelihood, spot) | _gilbert(site, likelihood, spot)
+        summary |= findings.miss_rates(site, xy, likelihood, spot) | _gilbert(
+            site, likelihood, spot
+        )
         conclusion = findings.chance_sentence(subject, spot, summary) + _gilbert_sentence(summary)
     details = findings.details(site, xy, likelihood, [spot] if spot else [])
     return sample_plan(job, xy, summary, conclusion=conclusion, **details)

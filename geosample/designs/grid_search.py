@@ -111,12 +111,16 @@ class Grids:
             close = miss <= allowed + 0.002 and 0 < len(xy) < fewest
             if close and target.is_met(self.site.settle(xy)):
                 best, fewest, stop = lattice, len(xy), stop or 0.96 * spacing
-            elif best is None and len(xy) > min(limits.SAMPLES.most, 60 * target.lower_bound() + 2000):
+            elif best is None and len(xy) > min(
+                limits.SAMPLES.most, 60 * target.lower_bound() + 2000
+            ):
                 raise UnreachableError(
                     f"A grid of {len(xy):,} samples reaches only {percent(1 - miss)}; lower "
                     "--confidence, or use hotspot, which can place samples beside obstacles."
                 )
-            spacing *= 1 - min(max((miss - allowed) / 4, 0.004 if spacing > first / 2 else 0.02), 0.1)
+            spacing *= 1 - min(
+                max((miss - allowed) / 4, 0.004 if spacing > first / 2 else 0.02), 0.1
+            )
         assert best is not None
         return best
 

@@ -158,7 +158,9 @@ def _public_signature(function: Callable[..., Plan], groups: dict[str, Any]) -> 
 def _site(options: dict[str, Any]) -> Site:
     """Take the site and its options out of a call's arguments."""
     source = options.pop("site")
-    given = {name: value for name in _SITE + _FILE if (value := options.pop(name, None)) is not None}
+    given = {
+        name: value for name in _SITE + _FILE if (value := options.pop(name, None)) is not None
+    }
     if is_path(source):
         from ..io.sites import read_site
 

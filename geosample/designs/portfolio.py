@@ -64,7 +64,9 @@ def _in_turn(tasks: dict[str, Task], progress: Progress) -> dict[str, Plan | str
     }
 
 
-def _spread(tasks: dict[str, Task], executor: Executor, progress: Progress) -> dict[str, Plan | str]:
+def _spread(
+    tasks: dict[str, Task], executor: Executor, progress: Progress
+) -> dict[str, Plan | str]:
     futures = {name: executor.submit(task) for name, task in tasks.items()}
     try:
         while waiting := wait(futures.values(), timeout=0.2).not_done:
@@ -73,7 +75,9 @@ def _spread(tasks: dict[str, Task], executor: Executor, progress: Progress) -> d
         for future in futures.values():
             future.cancel()
     return {
-        name: f"its worker failed ({error!r})." if (error := future.exception()) else future.result()
+        name: f"its worker failed ({error!r})."
+        if (error := future.exception())
+        else future.result()
         for name, future in futures.items()
     }
 
@@ -88,7 +92,9 @@ def _together(site: Site, field: str, plans: dict[str, Plan], failed: dict[str, 
     }
     for key in ("miss_rate", "mmsd"):
         if all(s.get(key) is not None and "area" in s for s in summaries):
-            summary[key] = sum(s[key] * s["area"] for s in summaries) / sum(s["area"] for s in summaries)
+            summary[key] = sum(s[key] * s["area"] for s in summaries) / sum(
+                s["area"] for s in summaries
+            )
     if all("max_distance" in s for s in summaries):
         summary["max_distance"] = max(s["max_distance"] for s in summaries)
     summary["by"] = field

@@ -121,7 +121,9 @@ def _from_raster(site: Site, raster: Raster) -> tuple[Array, Array, Array]:
     last = np.clip(np.ceil(pixel.max(axis=0)) + 1, 0, band.shape[::-1]).astype(int)
     values = band[first[1] : last[1], first[0] : last[0]].astype(float)
     if (values < 0).any() or np.isinf(values).any():
-        raise InputError(f"{raster.name} has negative weights; set its nodata value or correct them.")
+        raise InputError(
+            f"{raster.name} has negative weights; set its nodata value or correct them."
+        )
     if not values.size:
         return np.array([], object), np.array([]), np.array([site.shape])
     factor = math.ceil(math.sqrt(values.size / _MOST_PIXELS))

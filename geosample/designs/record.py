@@ -38,11 +38,15 @@ def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
     """Store the command that repeats a plan, and the files that it must never overwrite."""
     site = plan.site
     chosen = site.layers["site"].attrs.get("chosen", {})
-    options = {**options, **chosen, **site.options, **vars(site.reading), "site": site.layers["site"]}
+    options = {
+        **options,
+        **chosen,
+        **site.options,
+        **vars(site.reading),
+        "site": site.layers["site"],
+    }
     options["seed"] = plan.summary["seed"]
-    plan._details.inputs = [
-        path for role in ("site", *_LAYERS) if (path := _path(options.get(role))) is not None
-    ]
+    plan._details.inputs = input_paths(options)
     leading = ["site", {"evaluate": "points"}.get(tool, "observations")]
     words = ["geosample", tool]
     words += [_file(name, options[name]) for name in leading if options.get(name) is not None]
@@ -60,9 +64,14 @@ def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
     plan._details.command = shlex.join(words)
 
 
+def input_paths(options: dict[str, Any]) -> list[str]:
+    """The files that a call's layers come from."""
+    return [path for role in ("site", *_LAYERS) if (path := _path(options.get(role))) is not None]
+
+
 def _path(source: Any) -> str | None:
     if is_path(source):
-        return str(Path(os.fspath(source).split("|")[0]).resolve())
+        return str(Path(os.fspath(source).split("|layername=")[0]).expanduser().resolve())
     return getattr(source, "attrs", {}).get("path")
 
 
@@ -71,7 +80,10 @@ def _file(role: str, source: Any) -> str:
     if is_path(source):
         return Path(source).name
     attrs = getattr(source, "attrs", {})
-    return attrs["name"] if "path" in attrs else f"<{role}>"
+    layer = attrs.get("chosen", {}).get("layer") if role != "site" else None
+    return (
+        attrs["name"] + (f"|layername={layer}" if layer else "") if "path" in attrs else f"<{role}>"
+    )
 
 
 def _word(value: Any) -> str:

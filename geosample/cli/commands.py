@@ -1,0 +1,119 @@
+"""The command's arguments, built from the catalogue of tools."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import click
+
+from .. import __version__, options
+from ..checks import flag
+from ..options import Option
+from ..tools import TOOLS, Tool
+
+_TYPES: dict[str, Any] = {"number": float, "numbers": float, "integer": int}
+_METAVARS = {
+    "number": "NUMBER",
+    "numbers": "NUMBER",
+    "shapes": "FILE",
+    "points": "FILE",
+    "field": "COLUMN",
+}
+
+
+class _Command(click.Command):
+    """Lists its options under headings."""
+
+    sections: dict[str, list[click.Option]]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, members in self.sections.items():
+            with formatter.section(title):
+                formatter.write_dl([r for option in members if (r := option.get_help_record(ctx))])
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+def command_group() -> click.Group:
+    group = _Group(
+        "geosample",
+        commands=[_command(tool) for tool in TOOLS.values()],
+        help="Where to take soil samples, how many, and how sure you can be.\n\nLengths are metres "
+        "and angles are degrees clockwise from north, whatever the CRS.",
+        epilog=f"\b\nExample:\n  geosample hotspot {TOOLS['hotspot'].example}",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    return click.version_option(__version__, message="geosample %(version)s")(group)
+
+
+def output_options(tool: Tool) -> list[click.Option]:
+    formats = ".geojson, .gpkg, .shp, .kml, .gpx, .csv, .xlsx, " + ".tif, " * tool.has_raster
+    written = f"Write the result: {formats}or a map as .png, .svg or .pdf. May be repeated."
+    return [
+        click.Option(["-o", "--output"], multiple=True, metavar="FILE", help=written),
+        *(
+            click.Option([flag(part.name)], metavar="FILE", help=f"{part.label}.")
+            for part in tool.parts
+        ),
+        click.Option(["--report"], metavar="FILE", help="Write a printable HTML report."),
+        click.Option(
+            ["--json", "as_json"], is_flag=True, help="Print the figures as JSON, and nothing else."
+        ),
+        click.Option(["--overwrite"], is_flag=True, help="Replace files that exist."),
+        click.Option(["--jobs"], type=int, help="With --by: the number of processes."),
+        click.Option(
+            ["--scheduler"],
+            metavar="ADDRESS",
+            help="With --by: the address of a running Dask scheduler.",
+        ),
+    ]
+
+
+def _command(tool: Tool) -> click.Command:
+    arguments = [click.Argument(["site"])]
+    if tool.argument is not None:
+        arguments.append(click.Argument([tool.argument.name], required=tool.argument.required))
+    sections = {
+        "Options": [_option(option) for option in tool.options],
+        "Site": [_option(option) for option in options.SITE],
+        "Output": output_options(tool),
+        "Reading files": [_option(option) for option in options.FILES],
+    }
+    command = _Command(
+        tool.name,
+        params=[*arguments, *(option for members in sections.values() for option in members)],
+        callback=partial(_run, tool),
+        help=f"{tool.help}\n\n\b\nExample:\n  geosample {tool.name} {tool.example}",
+        short_help=f"{tool.title}.",
+    )
+    command.sections = sections
+    return command
+
+
+def _option(option: Option) -> click.Option:
+    names = [flag(option.name), *["--n"] * (option.name == "n")]
+    text = option.help + ("" if option.default is None else f" Default: {option.default}.")
+    if option.kind == "flag":
+        return click.Option(names, is_flag=True, help=text)
+    kind = click.Choice(option.choices, case_sensitive=False) if option.choices else None
+    return click.Option(
+        names,
+        type=kind or _TYPES.get(option.kind, str),
+        multiple=option.kind == "numbers",
+        required=option.required,
+        metavar=_METAVARS.get(option.kind),
+        help=text,
+    )
+
+
+def _run(tool: Tool, /, **values: Any) -> None:
+    from .running import run
+
+    run(
+        tool,
+        {name: v for name, v in values.items() if v is not None and v is not False and v != ()},
+    )

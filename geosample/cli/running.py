@@ -1,0 +1,110 @@
+"""One run of a tool from the command line."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import click
+
+from .. import checks, options
+from ..errors import GeosampleError, InputError, collect_warnings
+from ..progress import Callback
+from ..tools import Tool
+
+_FOR_READING = {"obstacles", "setback", "existing", "exclude", "as_line", "crs"}
+_FOR_READING |= {option.name for option in options.FILES}
+_NEEDED_FOR = {"missed": "radius", "treat": "threshold"}
+
+
+def run(tool: Tool, values: dict[str, Any]) -> None:
+    """Read the site, check the outputs, design, write, and print."""
+    if "by" in values:
+        # The number of BLAS threads changes rounding, and with it the path of a search.
+        for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+    from ..designs.record import input_paths
+    from ..io.outputs import Output, check_outputs, write_outputs
+    from ..io.sites import read_site
+    from .display import show
+
+    as_json, overwrite = values.pop("as_json", False), values.pop("overwrite", False)
+    jobs, scheduler = values.pop("jobs", None), values.pop("scheduler", None)
+    outputs = [Output(path) for path in values.pop("output", ())]
+    for part in ("report", *(part.name for part in tool.parts)):
+        if part in values:
+            outputs.append(Output(values.pop(part), part))
+            if part in _NEEDED_FOR and not {_NEEDED_FOR[part], "confidence"} & values.keys():
+                raise InputError(f"--{part} needs --{_NEEDED_FOR[part]}.")
+    has_raster = (
+        tool.has_raster and "by" not in values and (tool.name == "voi" or "points" not in values)
+    )
+    inputs = input_paths(values)
+
+    with collect_warnings(pass_on=False):
+        site = read_site(
+            values.pop("site"), **{n: values.pop(n) for n in _FOR_READING & values.keys()}
+        )
+        check_outputs(outputs, site, inputs, overwrite=overwrite, has_raster=has_raster)
+        function = getattr(import_module("..", __package__), tool.function)
+        with (
+            _executor(jobs, scheduler, "by" in values) as executor,
+            _progress_bar(tool) as progress,
+        ):
+            plan = function(site, **values, executor=executor, progress=progress)
+        write_outputs(plan, outputs, overwrite=overwrite)
+    for message in plan.summary["warnings"]:
+        click.echo(f"Warning: {message}", err=True)
+    if as_json:
+        click.echo(json.dumps(plan.summary, indent=2))
+    else:
+        show(plan, [str(output.target) for output in outputs])
+
+
+@contextmanager
+def _executor(jobs: int | None, scheduler: str | None, grouped: bool) -> Iterator[Executor | None]:
+    checks.at_most_one(jobs=jobs, scheduler=scheduler)
+    if (jobs is not None or scheduler is not None) and not grouped:
+        raise InputError("--jobs and --scheduler share out the groups of --by; pass that too.")
+    if scheduler is not None:
+        with _dask_client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif jobs is not None and checks.whole("jobs", jobs) > 1:
+        context = multiprocessing.get_context("spawn")
+        with ProcessPoolExecutor(min(jobs, 61), mp_context=context) as pool:  # 61: Windows' most
+            yield pool
+    else:
+        yield None
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise GeosampleError(
+            '--scheduler needs Dask; run: python -m pip install "dask[distributed]"'
+        ) from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}; check --scheduler.") from None
+
+
+@contextmanager
+def _progress_bar(tool: Tool) -> Iterator[Callback | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(tool.title, total=1)
+        yield lambda done: bar.update(task, completed=done)

@@ -1,0 +1,123 @@
+"""The value of information of new samples, summed over a site's cells."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import NO_POINTS, Array, blocks
+from ..cells import Cells
+from ..geostats.kriging import Kriging, Places
+from ..progress import SILENT, Progress
+from .risk import Costs, margin
+
+_NODES = 48  # of each cell's table of value against arcsin ρ
+_STEP = np.pi / 2 / _NODES
+
+
+class Information:
+    """A decision on cells, and what new samples, with ``pending`` ones, would be worth to it.
+
+    A sample shares no nugget with any cell, so none gains by landing on a cell's centre.
+    """
+
+    def __init__(
+        self,
+        kriging: Kriging,
+        cells: Cells,
+        threshold: float,
+        costs: Costs,
+        pending: Array = NO_POINTS,
+        progress: Progress = SILENT,
+    ) -> None:
+        self.kriging, self.cells, self.costs, self._pending = kriging, cells, costs, pending
+        self.mean, variance = kriging.predict(cells.xy, progress)
+        self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
+        self._variance = variance.clip(1e-12 * kriging.model.sill)
+        self.h = margin(threshold, self.mean, np.sqrt(self._variance))
+        self.risks = cells.weight * costs.risk(self.h)
+        self.risk = float(self.risks.sum())
+        self._progress = progress.part(1, 1)
+
+    def rho(self, xy: Array) -> Array:
+        """For each cell, the deviation of its future mean over its present deviation."""
+        samples, whiten = self._samples(xy)
+        explained = np.zeros(len(self.cells))
+        for block in blocks(len(explained) if len(samples.xy) else 0, 2000):
+            self._progress(1)
+            cells = self.kriging.places(self.cells.xy[block])
+            explained[block] = ((whiten @ self.kriging.covariance(samples, cells)) ** 2).sum(axis=0)
+        return np.sqrt((explained / self._variance).clip(0, 1))
+
+    def value(self, xy: Array) -> float:
+        """The exact VoI."""
+        return float(self.cells.weight @ self.costs.value(self.h, self.rho(xy)))
+
+    def quick_value(self, xy: Array) -> float:
+        """The VoI from tables, within about 0.1%."""
+        samples, whiten = self._samples(xy)
+        white = whiten @ self.kriging.covariance(samples, self._active[0])
+        return float(self._look_up((white**2).sum(axis=0))[0].sum())
+
+    def loss(self, layouts: Array) -> tuple[Array, Array]:
+        """Minus the `quick_value` of layouts, and its gradient."""
+        scores, gradients = np.empty(len(layouts)), np.empty(layouts.shape)
+        cells, kriging = self._active[0], self.kriging
+        for k, xy in enumerate(layouts):
+            samples, whiten = self._samples(xy)
+            white = whiten @ kriging.covariance(samples, cells)
+            value, rise, angle = self._look_up((white**2).sum(axis=0))
+            slope = rise / (_STEP * self._active[1] * np.sin(2 * angle).clip(1e-3))
+            weights = whiten.T @ white
+            pull = weights * slope
+            towards = kriging.covariance_slope(samples, cells, pull)
+            apart = kriging.covariance_slope(samples, samples, pull @ weights.T)
+            scores[k], gradients[k] = -value.sum(), 2 * (apart - towards)[: len(xy)]
+        return scores, gradients
+
+    def with_one_more(self, xy: Array, candidates: Array) -> Array:
+        """The `quick_value` of a layout with each candidate added in turn."""
+        (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
+        white = whiten @ kriging.covariance(samples, cells)
+        explained, values = (white**2).sum(axis=0), np.empty(len(candidates))
+        own = kriging.predict(candidates)[1] - kriging.model.nugget
+        for block in blocks(len(candidates), max(8, 60_000 / len(explained))):
+            self._progress(1)
+            places = kriging.places(candidates[block])
+            shared = whiten @ kriging.covariance(samples, places)
+            left = (own[block] - (shared**2).sum(axis=0)).clip(0) + self._noise
+            added = (kriging.covariance(places, cells) - shared.T @ white) ** 2 / left[:, None]
+            values[block] = self._look_up(explained + added)[0].sum(axis=1)
+        return values
+
+    def _samples(self, xy: Array) -> tuple[Places, Array]:
+        samples = self.kriging.places(np.concatenate([xy, self._pending]))
+        among = self.kriging.covariance(samples, samples)
+        if not among.size:
+            return samples, among
+        strength, axes = linalg.eigh(among, check_finite=False)
+        return samples, axes.T / np.sqrt(strength.clip(0) + self._noise)[:, None]
+
+    @cached_property
+    def _active(self) -> tuple[Places, Array, Array]:
+        """The cells that hold all but 0.01% of the risk, their variances and their tables."""
+        order = np.argsort(self.risks)
+        keep = np.sort(order[np.cumsum(self.risks[order]) >= 1e-4 * self.risk])
+        rho, table = np.sin(np.arange(_NODES + 1) * _STEP), np.empty((len(keep), _NODES + 1))
+        for block in blocks(len(keep), 2000):
+            self._progress(1)
+            table[block] = self.costs.value(self.h[keep[block], None], rho)
+        table *= self.cells.weight[keep, None]
+        return self.kriging.places(self.cells.xy[keep]), self._variance[keep], table.ravel()
+
+    def _look_up(self, explained: Array) -> tuple[Array, Array, Array]:
+        _, variance, table = self._active
+        angle = np.arcsin(np.sqrt(np.minimum(explained / variance, 1 - 1e-12)))
+        place = angle / _STEP
+        node = place.astype(np.intp)
+        index = node + np.arange(len(variance)) * (_NODES + 1)
+        low = table[index]
+        rise = table[index + 1] - low
+        return low + rise * (place - node), rise, angle

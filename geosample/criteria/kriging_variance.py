@@ -1,0 +1,51 @@
+"""Mean kriging variance over a set of places, and what moving one sample would do to it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..geostats.model import Model
+
+# An unknown mean is a constant with a large variance: this many times the field's.
+_VAGUE = 1e3
+
+
+class KrigingVariance:
+    """Scores layouts, given as numbers of places, for searching; the nugget is left out."""
+
+    def __init__(self, model: Model, places: Array, weights: Array) -> None:
+        self._covariance = model.correlation(model.distance(places, places))
+        self._covariance += _VAGUE if model.mean is None else 0
+        self._own = self._covariance[0, 0]
+        self._noise = max(model.noise / model.variance, 1e-6)
+        self._weights = weights / weights.sum()
+        self._squares = np.einsum("ij,ij,j->i", self._covariance, self._covariance, self._weights)
+        self._products: dict[int, Array] = {}
+
+    def __call__(self, samples: Array) -> float:
+        white = self._whiten(samples) @ self._covariance[samples]
+        return float(self._own - (white**2).sum(axis=0) @ self._weights)
+
+    def with_one_more(self, samples: Array) -> Array:
+        """The score of a layout with each place added in turn."""
+        if not len(samples):
+            return self._own - self._squares / (self._own + self._noise)
+        whiten = self._whiten(samples)
+        white = whiten @ self._covariance[samples]
+        products = whiten @ np.array([self._product(sample) for sample in samples.tolist()])
+        overlap = (white * self._weights) @ white.T
+        gain = self._squares + (white * (overlap @ white - 2 * products)).sum(axis=0)
+        left = (self._own - (white**2).sum(axis=0)).clip(0) + self._noise
+        scores = self._own - np.trace(overlap) - gain / (left + 1e-7)
+        scores[samples] = np.inf
+        return scores
+
+    def _whiten(self, samples: Array) -> Array:
+        among = self._covariance[np.ix_(samples, samples)] + self._noise * np.eye(len(samples))
+        return np.linalg.inv(np.linalg.cholesky(among))
+
+    def _product(self, place: int) -> Array:
+        if place not in self._products:
+            self._products[place] = self._covariance @ (self._covariance[place] * self._weights)
+        return self._products[place]

@@ -1,0 +1,198 @@
+"""From model options and observations to a kriging model: what is omitted is fitted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..charts import Chart, Series
+from ..errors import InputError, collect_warnings, warn
+from ..geostats import fitting
+from ..geostats.kriging import Kriging
+from ..geostats.model import MODELS, TRANSFORMS, Model
+from ..observations import Observations, read_observations
+from ..points import Points
+from ..progress import Progress
+from ..site import Site
+
+_FEWEST = 8  # places, to fit anything
+_CLEARLY_LIKELIER = 10  # in deviance: a likelihood ratio of about 150
+_CHECKS: dict[str, Any] = {
+    "model": partial(checks.choice, valid=MODELS),
+    "transform": partial(checks.choice, valid=TRANSFORMS),
+    "variance": checks.positive,
+    "scale": checks.positive,
+    "nugget": checks.non_negative,
+    "error_sd": checks.non_negative,
+    "mean": checks.number,
+    "anisotropy": checks.fraction,
+    "angle": checks.number,
+    "smoothness": checks.positive,
+}
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """The model as far as the user states it."""
+
+    value: str | None = None
+    transform: str | None = None
+    model: str | None = None
+    variance: float | None = None
+    scale: float | None = None
+    nugget: float | None = None
+    error_sd: float | None = None
+    mean: float | None = None
+    anisotropy: float | None = None
+    angle: float | None = None
+    smoothness: float | None = None
+    nondetect: str = "half"
+    detection_limit: float | None = None
+
+    def given(self) -> dict[str, Any]:
+        """The stated parameters of `Model`, checked."""
+        stated = {name: value for name in _CHECKS if (value := getattr(self, name)) is not None}
+        stated = {name: _CHECKS[name](name, value) for name, value in stated.items()}
+        if "smoothness" in stated and (
+            self.model != "matern" or not 0.2 <= stated["smoothness"] <= 10
+        ):
+            raise InputError("--smoothness belongs to --model matern, and is from 0.2 to 10.")
+        return stated
+
+    def observations(self, site: Site, points: Points) -> Observations:
+        mark = site.reading.decimal_mark
+        return read_observations(points, self.value, self.nondetect, self.detection_limit, mark)
+
+    def free(self) -> list[str]:
+        """The numbers left to fit."""
+        free = [name for name in ("variance", "scale") if getattr(self, name) is None]
+        if free and self.nugget is None:
+            free.append("nugget")
+        if (self.anisotropy is None) != (self.angle is None) and self.anisotropy != 1:
+            free.append("angle" if self.angle is None else "anisotropy")
+        return free
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """A model conditioned on observations, and how it came about."""
+
+    kriging: Kriging
+    observations: Observations
+    fitted: list[str]
+
+    @property
+    def model(self) -> Model:
+        return self.kriging.model
+
+    @property
+    def scale_name(self) -> str:
+        """What the model's numbers are numbers of."""
+        column = self.observations.column
+        return {"log": f"ln({column})", "log10": f"log10({column})"}.get(
+            self.model.transform, column
+        )
+
+    def figures(self) -> dict[str, Any]:
+        validation = fitting.cross_validation(self.kriging)
+        off = validation and not 0.6 < validation["standardised_rmse"] < 1.6
+        if validation and off and len(self.kriging.data.z) >= 15:
+            warn(
+                f"Cross-validation errors are {validation['standardised_rmse']:.2g} times what the "
+                "model expects, so its deviations and chances are not to be trusted; change the "
+                "model options or let them be fitted."
+            )
+        return {
+            "model": self.model.parameters(),
+            "model_options": self.model.options(),
+            "fitted": self.fitted,
+            "model_scale": self.scale_name,
+            "cross_validation": validation,
+            **self.observations.figures(),
+        }
+
+    def assumptions(self) -> list[str]:
+        kind = "ordinary kriging" if self.model.mean is None else "simple kriging"
+        source = (
+            f"Fitted by likelihood: {', '.join(self.fitted)}." if self.fitted else "It was stated."
+        )
+        return [
+            f"{self.scale_name} is a stationary Gaussian field, estimated by {kind}. "
+            f"The model is {self.model.options()}. {source}",
+            "The model is taken as known: its own uncertainty is not in the deviations.",
+        ]
+
+    def charts(self) -> dict[str, Any]:
+        return {"variogram": partial(_variogram, self)} if len(self.kriging.data.z) >= 5 else {}
+
+
+def modelled(options: ModelOptions, observations: Observations, progress: Progress) -> Modelled:
+    """Fit what is omitted, choosing the transform and the kind of model by likelihood."""
+    given, free = options.given(), options.free()
+    base, fitted = Model(**given), list(free)
+    data = observations.data(base.transform)
+    enough = len(data.z) >= _FEWEST and np.ptp(data.z) > 1e-9 * np.abs(data.z).max()
+    if free and not enough:
+        cause = f"{len(data.z)} observed place(s) are too few (it takes {_FEWEST})"
+        cause = cause if len(data.z) < _FEWEST else "The values are all equal, which is not enough"
+        needed = " and ".join(checks.flag(name) for name in free if name != "nugget")
+        raise InputError(f"{cause} to fit a model; state it with --model, {needed}.")
+    if not given.keys() & {"transform", "variance", "nugget", "error_sd", "mean"}:
+        transform = _likeliest_transform(base, free, observations, progress.part(0, 0.3))
+        base, data = replace(base, transform=transform), observations.data(transform)
+        fitted.insert(0, "transform")
+    if options.model is None and not enough:
+        warn("No --model was given and there is too little to choose one by; it is exponential.")
+    if enough and (free or options.model is None):
+        kinds = MODELS if options.model is None else (options.model,)
+        fitted += ["model"] * (options.model is None)
+        fits = [
+            fitting.fit(replace(base, model=kind), free, data, progress.part(0.3, 1).step(k, 4))
+            for k, kind in enumerate(kinds)
+        ]
+        base = min(fits, key=lambda fit: fit.deviance).model
+    if free:
+        fitting.warn_if_unsupported(base, free, data)
+    return Modelled(Kriging(base, data), observations, fitted)
+
+
+def _likeliest_transform(
+    base: Model, free: list[str], observations: Observations, progress: Progress
+) -> str:
+    """``log`` if the values are clearly likelier as lognormal than as normal."""
+    if observations.values.min() <= 0:
+        return "none"
+    deviances = {}
+    for transform in ("none", "log"):
+        with collect_warnings(pass_on=False):
+            data = observations.data(transform)
+        model = fitting.fit(base, free, data, progress).model
+        jacobian = 2 * data.z.sum() if transform == "log" else 0
+        parts = fitting.spatial_blocks(data)
+        deviances[transform] = fitting.deviance(model, parts, restricted=False) + jacobian
+    if deviances["log"] > deviances["none"] - _CLEARLY_LIKELIER:
+        return "none"
+    warn(
+        f"{observations.column!r} is clearly skewed, so its natural logarithm is modelled; "
+        "pass --transform to choose."
+    )
+    return "log"
+
+
+def _variogram(found: Modelled) -> Chart:
+    model = found.model
+    distance, semivariance, _ = fitting.empirical_variogram(found.kriging.data)
+    h = np.linspace(0, 1.05 * distance.max(initial=model.length), 200)
+    series = [Series("Observed pairs", distance, semivariance, "points")]
+    ways = {model.model.capitalize() + " model": 1.0}
+    if model.anisotropy != 1:
+        ways = {f"Model along {model.angle:g}°": 1.0, "Model across": model.anisotropy}
+    for label, ratio in ways.items():
+        curve = model.noise + model.variance * (1 - model.correlation(h / (model.scale * ratio)))
+        series.append(Series(label, h, curve, "line" if math.isclose(ratio, 1) else "dashed"))
+    return Chart("Variogram", "Distance (m)", f"Semivariance of {found.scale_name}", series)

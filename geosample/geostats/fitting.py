@@ -1,0 +1,143 @@
+"""Fitting a covariance model by likelihood, and judging whether the data support it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import linalg, optimize
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import pdist
+
+from ..arrays import Array
+from ..errors import warn
+from ..progress import SILENT, Progress
+from .kriging import Data, Kriging
+from .model import Model
+
+# Beyond this many observations, the likelihood treats spatial blocks as independent.
+_BLOCK = 300
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    deviance: float  # minus twice the log-likelihood, less a constant
+
+
+def deviance(model: Model, parts: list[Data], *, restricted: bool = True) -> float:
+    """Minus twice the log-likelihood; with an unknown mean, the restricted one (REML)."""
+    log_determinant, white = 0.0, []
+    for part in parts:
+        matrix = part.covariance(model)
+        matrix[np.diag_indices_from(matrix)] += 1e-8 * model.sill
+        factor = linalg.cholesky(matrix, lower=True, check_finite=False, overwrite_a=True)
+        log_determinant += 2 * np.log(factor.diagonal()).sum()
+        sides = np.column_stack([part.z - parts[0].z[0], np.ones(len(part.z))])
+        white.append(linalg.solve_triangular(factor, sides, lower=True, check_finite=False))
+    z, ones = np.concatenate(white).T
+    mean = ones @ z / (ones @ ones) if model.mean is None else model.mean - parts[0].z[0]
+    penalty = math.log(ones @ ones) if restricted and model.mean is None else 0
+    return float(log_determinant + ((z - mean * ones) ** 2).sum() + penalty)
+
+
+def spatial_blocks(data: Data) -> list[Data]:
+    if len(data.z) <= _BLOCK:
+        return [data]
+    order = np.argsort(data.xy[:, np.ptp(data.xy, axis=0).argmax()], kind="stable")
+    return [part for half in np.array_split(order, 2) for part in spatial_blocks(data.take(half))]
+
+
+def scale_range(data: Data) -> tuple[float, float]:
+    """The scales that the data can tell apart."""
+    spacing = np.median(cKDTree(data.xy).query(data.xy, k=2)[0][:, 1])
+    return float(spacing / 4), 2 * math.hypot(*np.ptp(data.xy, axis=0))
+
+
+def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -> Fit:
+    """The likeliest values of the ``free`` parameters, to four figures; the rest are ``base``'s."""
+    parts = spatial_blocks(data)
+    spread = float(np.mean((data.z - (data.z.mean() if base.mean is None else base.mean)) ** 2))
+    shortest, longest = scale_range(data)
+    # For each parameter: its value from the optimiser's variable, that variable's bounds, starts.
+    scales = np.log([shortest, longest])
+    known: dict[str, tuple[Any, Any, Any]] = {
+        "variance": (lambda v: spread * math.exp(v), (-9, 5), [-0.3]),
+        "scale": (math.exp, scales, np.linspace(*scales, 9)[1:-1]),
+        "nugget": (lambda v: spread * v * v, (0, 2), [0.15, 0.6]),
+        "anisotropy": (math.exp, (-3, 0), [-0.5]),
+        "angle": (math.degrees, (-4, 7), np.arange(4) * math.pi / 4),
+    }
+
+    def model_at(variables: Any) -> Model:
+        return replace(base, **{n: known[n][0](v) for n, v in zip(free, variables, strict=True)})
+
+    def cost(variables: Any) -> float:
+        progress(0)
+        return deviance(model_at(variables), parts)
+
+    if not free:
+        return Fit(base, cost(()))
+    starts = sorted(product(*(known[name][2] for name in free)), key=cost)
+    bounds = [tuple(known[name][1]) for name in free]
+    options = {"ftol": 1e-7, "eps": 1e-5, "maxiter": 60}
+    results = [
+        optimize.minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options)
+        for start in starts[: 3 if len(parts) == 1 else 1]
+    ]
+    best = model_at(min(results, key=lambda result: result.fun).x)
+    if "angle" in free:
+        best = replace(best, angle=best.angle % 180)
+    if "nugget" in free and best.nugget < 1e-8 * best.variance:
+        best = replace(best, nugget=1e-8 * best.variance if best.model == "gaussian" else 0.0)
+    rounded: dict[str, Any] = {name: float(f"{getattr(best, name):.4g}") for name in free}
+    best = replace(best, **rounded)
+    return Fit(best, deviance(best, parts))
+
+
+def cross_validation(kriging: Kriging) -> dict[str, float] | None:
+    """Leave-one-out errors on the model's scale. A right model has a standardised RMSE near 1."""
+    if len(kriging.data.z) < 3:
+        return None
+    error, variance = kriging.leave_one_out()
+    return {
+        "rmse": math.sqrt(np.mean(error**2)),
+        "mean_error": float(error.mean()),
+        "standardised_rmse": math.sqrt(np.mean(error**2 / variance)),
+    }
+
+
+def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
+    """Say so when a fitted model rests on too little."""
+    remedy = "consider stating --variance and --scale from experience"
+    if len(data.z) < 30:
+        warn(
+            f"A model fitted to {len(data.z)} places is unreliable (30 is a usual least); {remedy}."
+        )
+    parts = spatial_blocks(data)
+    spread = float(np.var(data.z, ddof=1))
+    white = replace(model, variance=1e-9 * spread, nugget=spread, error_sd=0)
+    if deviance(white, parts) - deviance(model, parts) < 6:
+        warn(
+            "The observations show no clear spatial correlation, so the map says little more than "
+            f"their mean; sample closer together, or {remedy}."
+        )
+    elif "scale" in free and model.scale > 0.95 * scale_range(data)[1]:
+        warn(
+            "The fitted scale is beyond the extent of the observations, which suggests a trend; "
+            "estimates between them hold, but not far outside them."
+        )
+
+
+def empirical_variogram(data: Data, bins: int = 14) -> tuple[Array, Array, Array]:
+    """Mean distance, semivariance and number of pairs in each bin, to half the data's extent."""
+    distance, half_square = pdist(data.xy), pdist(data.z[:, None], "sqeuclidean") / 2
+    place = (distance / distance.max() * 2 * bins).astype(int)
+    pairs, distance, half_square = (
+        np.bincount(place, weights, bins)[:bins] for weights in (None, distance, half_square)
+    )
+    used = pairs > 0
+    return distance[used] / pairs[used], half_square[used] / pairs[used], pairs[used]

@@ -1,0 +1,138 @@
+"""Simple and ordinary kriging: factorise once, predict in blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import blas, lapack
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, blocks
+from ..errors import InputError, warn
+from ..progress import SILENT, Progress
+from .model import Model
+
+_SAME_PLACE = 1e-6  # metres
+_WORST_CONDITION = 1e11
+
+
+@dataclass(frozen=True)
+class Data:
+    """Distinct places, their values on the model's scale, and the measurements behind each."""
+
+    xy: Array
+    z: Array
+    count: Array
+
+    def take(self, which: Array) -> Data:
+        return Data(self.xy[which], self.z[which], self.count[which])
+
+    def covariance(self, model: Model) -> Array:
+        matrix = model.covariance(self.xy, self.xy)
+        matrix[np.diag_indices_from(matrix)] += model.nugget + model.error_sd**2 / self.count
+        return matrix
+
+
+@dataclass(frozen=True)
+class Places:
+    """Places with their kriging terms, from which any covariance between them follows cheaply."""
+
+    xy: Array
+    terms: Array  # places × (observations + 1); the last column is for an unknown mean
+
+    def take(self, which: Array | slice) -> Places:
+        return Places(self.xy[which], self.terms[which])
+
+
+class Kriging:
+    """A model conditioned on data."""
+
+    def __init__(self, model: Model, data: Data) -> None:
+        if not len(data.z) and model.mean is None:
+            raise InputError("With no observations the mean must be known; pass --mean.")
+        self.model, self.data = model, data
+        self._whiten = _inverse_factor(data.covariance(model), model.sill)
+        self._ones = self._whiten.sum(axis=1)
+        white = self._whiten @ data.z
+        known = model.mean is not None
+        self.mean = model.mean if known else self._ones @ white / (self._ones @ self._ones)
+        self._residual = white - self.mean * self._ones
+        self._mean_sd = 0.0 if known else (self._ones @ self._ones) ** -0.5
+        self._sign = np.r_[-np.ones(len(data.z)), 1]
+
+    def predict(
+        self, xy: Array, progress: Progress = SILENT, *, exact: bool = False
+    ) -> tuple[Array, Array]:
+        """Mean and variance of the true value, nugget included.
+
+        With ``exact``, a place that was observed shares that observation's nugget. A cell whose
+        centre happens to be there does not.
+        """
+        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        for block in blocks(len(xy), max(512, 50_000 / max(1, len(self.data.z)))):
+            progress(block.start / len(xy))
+            covariance = self.model.covariance(xy[block], self.data.xy)
+            if exact and len(self.data.z):
+                distance, nearest = cKDTree(self.data.xy).query(xy[block])
+                same = np.flatnonzero(distance <= _SAME_PLACE)
+                covariance[same, nearest[same]] += self.model.nugget
+            white, drift = self._terms(covariance)
+            mean[block] = self.mean + white @ self._residual
+            variance[block] = self.model.sill - np.einsum("ij,ij->i", white, white) + drift**2
+        return mean, variance.clip(0)
+
+    def places(self, xy: Array) -> Places:
+        return Places(xy, np.column_stack(self._terms(self.model.covariance(xy, self.data.xy))))
+
+    def covariance(self, a: Places, b: Places) -> Array:
+        """Between the values at two sets of places, given the data; without the nugget."""
+        result = self.model.covariance(a.xy, b.xy)
+        result += (a.terms * self._sign) @ b.terms.T
+        return result
+
+    def covariance_slope(self, a: Places, b: Places, weights: Array) -> Array:
+        """For each place of ``a``, the gradient of its weighted sum of covariances with ``b``."""
+        model, stretch, small = self.model, self.model.stretch, 1e-6
+        h = model.distance(a.xy, b.xy)
+        radial = weights * (model.correlation(h + small) - model.correlation(h))
+        radial *= np.where(h > small, model.variance / small / h.clip(small), 0)
+        slope = (a.xy * radial.sum(axis=1)[:, None] - radial @ b.xy) @ stretch @ stretch.T
+        step = 1e-4 * model.scale * model.anisotropy
+        moved = a.xy + step * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])[:, None]
+        terms = self.places(moved.reshape(-1, 2)).terms.reshape(4, len(a.xy), -1)
+        sums = (terms * (weights @ b.terms * self._sign)).sum(axis=2)
+        return slope + (sums[:2] - sums[2:]).T / (2 * step)
+
+    def leave_one_out(self) -> tuple[Array, Array]:
+        """Each observation less its prediction from the others, and that error's variance."""
+        precision = np.einsum("ij,ij->j", self._whiten, self._whiten)
+        precision -= (self._mean_sd * self._ones @ self._whiten) ** 2
+        return self._residual @ self._whiten / precision, 1 / precision
+
+    def _terms(self, covariance: Array) -> tuple[Array, Array]:
+        white = covariance
+        if covariance.size:
+            white = blas.dtrmm(1, self._whiten, covariance.T, lower=1, overwrite_b=1).T
+        return white, self._mean_sd * (1 - white @ self._ones)
+
+
+def _inverse_factor(matrix: Array, sill: float) -> Array:
+    """The inverse Cholesky factor, with the least noise added that makes it trustworthy."""
+    if not len(matrix):
+        return matrix
+    for share in (0, 1e-10, 1e-8, 1e-6, 1e-4):
+        steadied = matrix + share * sill * np.eye(len(matrix)) if share else matrix
+        try:
+            factor = linalg.cholesky(steadied, lower=True, check_finite=False)
+        except linalg.LinAlgError:
+            continue
+        if lapack.dpocon(factor, np.abs(matrix).sum(axis=0).max(), "L")[0] > 1 / _WORST_CONDITION:
+            break
+    if share:
+        warn(
+            f"Some observations are too close together for so smooth a model, so {share:g} of the "
+            "variance was added as error; a --nugget or --error-sd would be more realistic."
+        )
+    return np.asfortranarray(lapack.dtrtri(factor, lower=1)[0])

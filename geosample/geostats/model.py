@@ -1,0 +1,123 @@
+"""Covariance models, and the scale that they are on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+from scipy.spatial.distance import cdist
+
+from ..arrays import Array
+from ..checks import flag
+
+MODELS = ("exponential", "gaussian", "spherical", "matern")
+TRANSFORMS = ("none", "log", "log10")
+
+
+def transformed(values: Any, transform: str) -> Any:
+    """From the data's units to the model's scale."""
+    return {"log": np.log, "log10": np.log10}.get(transform, np.asarray)(values)
+
+
+def in_data_units(values: Any, transform: str) -> Any:
+    """From the model's scale back to the data's units."""
+    if transform == "none":
+        return values
+    return np.exp(np.minimum(values * (1 if transform == "log" else math.log(10)), 80))
+
+
+@dataclass(frozen=True)
+class Model:
+    """A stationary Gaussian field, measured with error.
+
+    The nugget is variation of the ground itself over distances too short to see. Measurement error
+    is not in the ground, so it is no part of what kriging predicts.
+    """
+
+    model: str = "exponential"
+    variance: float = 1.0
+    scale: float = 1.0  # along ``angle``
+    nugget: float = 0.0
+    error_sd: float = 0.0
+    mean: float | None = None  # None: unknown, which makes kriging ordinary
+    anisotropy: float = 1.0  # the scale across ``angle`` over the scale along it
+    angle: float = 0.0
+    smoothness: float = 1.5  # Matérn's ν
+    transform: str = "none"
+
+    @property
+    def sill(self) -> float:
+        return self.variance + self.nugget
+
+    @property
+    def noise(self) -> float:
+        """What a new measurement varies by and shares with no other place."""
+        return self.nugget + self.error_sd**2
+
+    @property
+    def length(self) -> float:
+        """The shortest distance over which correlation falls to 1/e."""
+        h = np.linspace(0, 20, 2001)
+        return self.scale * self.anisotropy * float(h[np.argmax(self.correlation(h) < 1 / math.e)])
+
+    @property
+    def stretch(self) -> Array:
+        """The matrix that, right of coordinates, makes the scale 1 in every direction."""
+        sin, cos = math.sin(math.radians(self.angle)), math.cos(math.radians(self.angle))
+        return np.array([[cos, sin], [-sin, cos]]) / (self.scale * self.anisotropy, self.scale)
+
+    def correlation(self, h: Array) -> Array:
+        """At distances measured in scales.
+
+        >>> Model("spherical").correlation(np.array([0, 0.5, 2])).tolist()
+        [1.0, 0.3125, 0.0]
+        """
+        if self.model == "spherical":
+            h = np.minimum(h, 1)
+            return 1 + h * (0.5 * h * h - 1.5)
+        # The caps keep results out of the subnormal range, where arithmetic is many times slower.
+        if self.model == "gaussian":
+            return np.exp(-np.minimum(h * h, 60))
+        h, nu = np.minimum(h, 60), 0.5 if self.model == "exponential" else self.smoothness
+        if nu == 0.5:
+            return np.exp(-h)
+        if nu in (1.5, 2.5):
+            return (1 + h + (h * h / 3 if nu == 2.5 else 0)) * np.exp(-h)
+        far = np.maximum(h, 1e-12, dtype=float)
+        bessel = 2 ** (1 - nu) / special.gamma(nu) * far**nu * special.kv(nu, far)
+        return np.where(h > 0, bessel, 1).astype(h.dtype)
+
+    def distance(self, a: Array, b: Array) -> Array:
+        """Between two sets of places, in scales."""
+        stretch = self.stretch
+        return cdist(a @ stretch, b @ stretch)
+
+    def covariance(self, a: Array, b: Array) -> Array:
+        """Between two sets of places, without the nugget."""
+        result = self.correlation(self.distance(a, b))
+        result *= self.variance
+        return result
+
+    def parameters(self) -> dict[str, Any]:
+        """The options that state this model, under their own names."""
+        found = dict(vars(self))
+        if self.anisotropy == 1:
+            del found["anisotropy"], found["angle"]
+        if self.model != "matern":
+            del found["smoothness"]
+        return found
+
+    def options(self) -> str:
+        """The same, as a command line.
+
+        >>> Model("gaussian", 0.09, 200).options()
+        '--model gaussian --variance 0.09 --scale 200 --nugget 0 --error-sd 0 --transform none'
+        """
+        return " ".join(
+            f"{flag(name)} {value if isinstance(value, str) else format(value, '.12g')}"
+            for name, value in self.parameters().items()
+            if value is not None
+        )

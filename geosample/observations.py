@@ -1,0 +1,176 @@
+"""Laboratory results on a site: non-detects, empty cells and duplicates, each by a stated rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from . import checks, columns, limits
+from .arrays import Array
+from .errors import InputError, warn
+from .geostats.kriging import Data
+from .geostats.model import transformed
+from .layers import name_of
+from .points import Points
+from .values import is_numeric, read_numbers, rows
+
+NONDETECT_RULES = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan}
+_RULE_WORDS = {"half": "half the limit", "limit": "the limit", "zero": "zero", "drop": "missing"}
+_SAME_PLACE = 0.01  # metres
+_BLANK = ("", "nan", "none")
+_QUALIFIERS = ("qualifier", "qual", "flag", "q", "labqualifier", "resultqualifier", "prefix")
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Usable values in the data's own units, with what was done to get them."""
+
+    points: Points = field(default_factory=Points)
+    values: Array = field(default_factory=lambda: np.empty(0))
+    column: str = "value"
+    nondetects: int = 0
+    skipped: int = 0
+    rule: str = "half"
+
+    def data(self, transform: str) -> Data:
+        """On the model's scale, with values within 1 cm of each other averaged."""
+        bad = self.values <= 0
+        if transform != "none" and bad.any():
+            table = self.points.table
+            raise InputError(
+                f"{self.column!r} is zero or negative in {rows(table, bad)} of {name_of(table)}, "
+                "which has no logarithm; pass --detection-limit to take these as non-detects "
+                "(with --nondetect half, limit or drop), or --transform none."
+            )
+        xy = self.points.xy
+        if not len(xy):
+            return Data(xy, self.values, np.empty(0))
+        i, j = cKDTree(xy).query_pairs(_SAME_PLACE, output_type="ndarray").T
+        graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(xy), len(xy)))
+        place = connected_components(graph, directed=False)[1]
+        count = np.bincount(place)
+        x, y, z = (
+            np.bincount(place, v) / count for v in (*xy.T, transformed(self.values, transform))
+        )
+        if len(count) < len(xy):
+            warn(
+                f"{(count[place] > 1).sum()} duplicate observations at {(count > 1).sum()} "
+                "place(s) were averaged, on the model's scale."
+            )
+        return Data(np.column_stack([x, y]), z, count)
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "n_observations": len(self.values),
+            "n_nondetects": self.nondetects,
+            "n_skipped": self.skipped,
+            "nondetect": self.rule,
+        }
+
+
+def read_observations(
+    points: Points, value: str | None, rule: str, detection_limit: float | None, decimal: str | None
+) -> Observations:
+    """The value column of located points."""
+    points, label, value = _one_analyte(points, value)
+    table, name = points.table, name_of(points.table)
+    share = NONDETECT_RULES[checks.choice("nondetect", rule, NONDETECT_RULES)]
+    if not len(table):
+        raise InputError(f"{name} holds no observations; check the file.")
+    column = (
+        _only_value(table)
+        if value is None
+        else columns.required(table.columns, value, "value", name)
+    )
+    read = read_numbers(table, column, name, decimal)
+    numbers, below = read.numbers, read.below | _flagged(table, column)
+    if detection_limit is not None:
+        below = below | (numbers <= 0)
+        limit = checks.positive("detection_limit", detection_limit)
+        numbers = np.where(below & ~(numbers > 0), limit, numbers)
+    unlimited = below & np.isnan(numbers)
+    if unlimited.any() and rule in ("half", "limit"):
+        raise InputError(
+            f"{column!r} is a non-detect with no limit in {rows(table, unlimited)} of {name}; "
+            "pass --detection-limit, or --nondetect drop."
+        )
+    empty = np.isnan(numbers) & ~below
+    numbers = np.where(below, np.nan_to_num(numbers) * share, numbers)
+    if empty.any():
+        warn(
+            f"{empty.sum()} row(s) of {name} with no {column!r} were skipped: {rows(table, empty)}."
+        )
+    if below.any():
+        warn(f"{below.sum()} non-detect(s) in {name} were taken as {_RULE_WORDS[rule]}.")
+    used = np.flatnonzero(np.isfinite(numbers))
+    if not len(used):
+        raise InputError(f"Column {column!r} of {name} holds no usable value; check --value.")
+    units = _distinct(table.iloc[used], ("unit", "units", "resultunit", "resultunits"))
+    if len(units) > 1:
+        raise InputError(f"{name} mixes units ({checks.listing(units)}); convert them to one.")
+    limits.OBSERVATIONS.check(len(used), "map the site in parts")
+    counts = int(below.sum()), int(empty.sum())
+    return Observations(points.take(used), numbers[used], label or str(column), *counts, rule)
+
+
+def _distinct(table: pd.DataFrame, names: tuple[str, ...]) -> dict[str, Array]:
+    """The different words in the column with one of the names, each with the rows that hold it."""
+    column = columns.find(table.columns, names, unique=False)
+    words = np.array([] if column is None else [columns.key(cell) for cell in table[column]])
+    first = np.unique(words, return_index=True)[1]
+    return {str(table[column].iloc[k]): words == words[k] for k in first if words[k] not in _BLANK}
+
+
+def _one_analyte(points: Points, value: str | None) -> tuple[Points, str | None, str | None]:
+    """In a table with a row for each analyte, ``value`` names the analyte: its rows and column."""
+    table = points.table
+    analytes = _distinct(table, ("analyte", "parameter", "determinand", "compound", "chemicalname"))
+    chosen = None if value is None else columns.named(analytes, value)
+    result = columns.find(
+        table.columns, ("result", "value", "concentration", "resultvalue"), unique=False
+    )
+    if chosen is not None and result is not None:
+        return points.take(np.flatnonzero(analytes[chosen])), chosen, result
+    if len(analytes) > 1:
+        raise InputError(
+            f"{name_of(table)} has rows for several analytes ({checks.listing(analytes)}); pass one "
+            "of them as --value, with the numbers in a column called result."
+        )
+    return points, None, value
+
+
+def _only_value(table: pd.DataFrame) -> Any:
+    """The one column that can be the value."""
+    known = {*columns.PLACES, *columns.SAMPLE_ID, "fid", "no"}
+    found = [
+        column
+        for column in table.columns
+        if columns.stem(column) not in known and np.mean([*map(is_numeric, table[column])]) > 0.5
+    ]
+    if len(found) != 1:
+        raise InputError(
+            f"Pass --value with the column of {name_of(table)} to use; those with numbers are: "
+            f"{checks.listing(found, 30) or 'none'}."
+        )
+    return found[0]
+
+
+def _flagged(table: pd.DataFrame, column: Any) -> Array:
+    """Non-detects marked in a column of their own: named after the value, or beside it."""
+    names, place = list(table.columns), list(table.columns).index(column)
+    own = [columns.stem(column) + suffix for suffix in _QUALIFIERS]
+    qualifier = columns.find(names, own, unique=False)
+    if qualifier is None:
+        qualifier = columns.find(names[place + 1 : place + 2], _QUALIFIERS)
+    before = columns.find(names[max(0, place - 1) : place], _QUALIFIERS)
+    if qualifier is None and sum(columns.stem(name) in _QUALIFIERS for name in names) == 1:
+        qualifier = before
+    if qualifier is None:
+        return np.zeros(len(table), dtype=bool)
+    return np.array([str(c).strip().upper() in ("<", "U", "UJ", "ND") for c in table[qualifier]])

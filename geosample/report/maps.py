@@ -1,0 +1,241 @@
+"""Drawing a plan on its site, with scale bar, north arrow, labels and legend."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from .. import shapes
+from ..arrays import Array
+from ..cells import round_size
+from ..plan import Plan, Surface
+from ..raster import Raster
+from . import palette
+from .palette import literal
+
+_MOST_LABELS = 160
+_MOST_FOOTPRINTS = 400
+
+
+class Map:
+    """Axes in the coordinates of the site's working plane: its own CRS, if that is true to scale."""
+
+    def __init__(self, plan: Plan, ax: Axes) -> None:
+        self.plan, self.site, self.ax = plan, plan.site, ax
+        self.key: list[Any] = []
+
+    def draw(self) -> None:
+        details, site = self.plan._details, self.site
+        self._area(site.shape, facecolor=palette.GROUND, edgecolor="none", zorder=0)
+        if details.surface is not None:
+            self._surface(details.surface())
+        self._area(
+            site.obstacles,
+            "Obstacle",
+            facecolor=palette.OBSTACLE,
+            edgecolor="#5d646c",
+            lw=0.6,
+            alpha=0.75,
+        )
+        self._lines(shapes.parts(site.obstacles, 1), color="#5d646c", linewidths=1.2)
+        self._marks(
+            shapely.get_coordinates(shapes.parts(site.obstacles, 0)), None, "x", "#5d646c", 5
+        )
+        self._layers()
+        self._lines(
+            shapes.parts(site.shape if site.is_line else site.shape.boundary, 1),
+            color=palette.INK,
+            linewidths=1.3,
+        )
+        self._marks(details.suspects, "Suspect", "x", palette.MISSED, 5)
+        self._marks(details.observed, "Observation", "o", palette.INK, 4)
+        self._marks(site.existing.xy, "Existing sample", "s", "#2f8f6b", 6)
+        if details.are_samples:
+            self._samples()
+        self._furniture()
+
+    def _layers(self) -> None:
+        details = self.plan._details
+        hatched = {
+            "facecolor": "#c8401e30",
+            "edgecolor": palette.MISSED,
+            "hatch": "/////",
+            "lw": 0.6,
+        }
+        if "missed" in details.layers:
+            found, columns = details.layers["missed"]()
+            for ground, radius in zip(found[:1], columns["radius"], strict=False):
+                self._area(ground, f"Missed if centred here ({radius:g} m)", **hatched)
+        if "treat" in details.layers:
+            treat = {
+                **hatched,
+                "facecolor": "none",
+                "edgecolor": palette.INK,
+                "hatch": "///",
+                "lw": 1,
+            }
+            self._area(details.layers["treat"]()[0], "Treat", **treat)
+        if "units" in details.layers:
+            units = details.layers["units"]()[0]
+            self._lines(shapes.parts(shapely.boundary(units), 1), color="#6b7480", linewidths=0.7)
+        if details.footprint is not None and len(details.xy) <= _MOST_FOOTPRINTS:
+            rings = (
+                shapely.linestrings(details.xy[:, None] + details.footprint)
+                if len(details.xy)
+                else []
+            )
+            self._lines(rings, color=palette.SAMPLE, linewidths=0.5, alpha=0.35)
+
+    def _samples(self) -> None:
+        details, frame = self.plan._details, self.site.frame
+        xy, labels = details.xy, details.columns.get("sample_id", ())
+        if details.groups:
+            xy = frame.to_local(self.plan.points[["x", "y"]].to_numpy())
+        if "design" in details.columns:
+            markers = {"coverage": "o", "triangular": "^", "square": "s"}
+            for (name, marker), colour in zip(markers.items(), palette.LINES, strict=False):
+                self._marks(xy[details.columns["design"] == name], name, marker, colour, 6.5)
+            return
+        size = float(np.clip(55 / np.sqrt(max(len(xy), 1)), 1.2, 7))
+        if "composite_id" in details.columns and len(set(details.columns["composite_id"])) > 1:
+            names, unit = np.unique(details.columns["composite_id"], return_inverse=True)
+            for k, colour in enumerate(palette.LINES):
+                self._marks(
+                    xy[unit % len(palette.LINES) == k],
+                    None if k else "Increment",
+                    "o",
+                    colour,
+                    size,
+                )
+            middles = np.array([xy[unit == k].mean(axis=0) for k in range(len(names))])
+            self._labels(middles, names)
+        else:
+            self._marks(xy, "Sample", "o", palette.SAMPLE, size)
+            self._labels(xy, labels)
+
+    def _labels(self, xy: Array, labels: Any) -> None:
+        if len(labels) > _MOST_LABELS:
+            return
+        halo = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
+        for place, label in zip(self.site.frame.to_plane(xy), labels, strict=False):
+            self.ax.annotate(
+                literal(label),
+                tuple(place),
+                (0, 5),
+                textcoords="offset points",
+                ha="center",
+                zorder=7,
+                fontsize=8 if len(labels) <= 50 else 5.5,
+                color=palette.INK,
+                family=palette.fonts(),
+                bbox=halo,
+            )
+
+    def _surface(self, surface: Surface) -> None:
+        cells, values = surface.cells, surface.bands[surface.shown]
+        assert cells.index is not None
+        colours = {"voi": "YlGnBu", "candidate": "Blues"}.get(surface.shown, "YlOrBr")
+        style: dict[str, Any] = {"cmap": colours, "zorder": 0.5}
+        if not surface.label:
+            style |= {"vmin": 0, "vmax": 2.5}
+            self.key.append(Patch(facecolor="#93c4de", label="Candidate cell"))
+        if np.prod(cells.index.max(axis=0) + 1.0) <= 4e6:
+            raster = Raster.of(Surface(cells, {"shown": values}, "shown"), self.site.frame)
+            (west, size, _, north, _, _), band = raster.transform, raster.bands["shown"]
+            extent = (west, west + size * band.shape[1], north - size * band.shape[0], north)
+            drawn: Any = self.ax.imshow(band, extent=extent, interpolation="nearest", **style)
+        else:
+            drawn = self.ax.scatter(
+                *self.site.frame.to_plane(cells.xy).T, 2, values, rasterized=True, **style
+            )
+        drawn.set_clip_path(self._path(self.site.shape), self.ax.transData)
+        if surface.label:
+            bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
+            bar.set_label(literal(surface.label), family=palette.fonts())
+
+    def _path(self, area: Any) -> Path:
+        paths = []
+        for polygon in shapely.normalize(shapes.parts(area, 2)):
+            for ring in shapely.get_rings(polygon):
+                paths.append(
+                    Path(self.site.frame.to_plane(shapely.get_coordinates(ring)), closed=True)
+                )
+        return Path.make_compound_path(*paths)
+
+    def _area(self, area: Any, label: str | None = None, **style: Any) -> None:
+        if len(shapes.parts(area, 2)):
+            self.ax.add_artist(PathPatch(self._path(area), **style))
+            self.key += [Patch(label=label, **style)] if label else []
+
+    def _lines(self, lines: Any, **style: Any) -> None:
+        segments = [self.site.frame.to_plane(shapely.get_coordinates(line)) for line in lines]
+        self.ax.add_collection(LineCollection(segments, **style), autolim=False)
+
+    def _marks(
+        self, xy: Array | None, label: str | None, marker: str, colour: str, size: float
+    ) -> None:
+        if xy is None or not len(xy):
+            return
+        style: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": "none"}
+        style |= {"markeredgecolor": "white", "markeredgewidth": size / 9} if marker != "x" else {}
+        self.ax.plot(*self.site.frame.to_plane(xy).T, markersize=size, zorder=6, **style)
+        self.key += [Line2D([], [], label=label, markersize=6.5, **style)] if label else []
+
+    def _furniture(self) -> None:
+        ax, frame = self.ax, self.site.frame
+        low, high = frame.to_plane(np.reshape(self.site.shape.bounds, (2, 2)))
+        span = np.maximum(high - low, 0.35 * (high - low).max())
+        pad = 0.07 * span.max()
+        (west, south), (east, north) = (
+            (low + high - span) / 2 - (pad, 1.6 * pad),
+            (low + high + span) / 2 + pad,
+        )
+        ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+        ax.ticklabel_format(useOffset=False, style="plain")
+        ax.tick_params(labelsize=7, colors="#6b7480")
+        ax.locator_params(nbins=5)
+        ax.spines[:].set_color("#b8bec6")
+        if frame.is_reprojected:
+            ax.set(xticks=[], yticks=[])
+
+        metres = round_size((east - west) * frame.unit / 3.5)
+        x, y = west + pad / 2 + np.array([0, metres / frame.unit]), south + pad / 2.5
+        ax.plot(x, [y, y], color=palette.INK, linewidth=3, solid_capstyle="butt", zorder=8)
+        ax.annotate(
+            f"{metres:,g} m",
+            (x.mean(), y),
+            (0, 4),
+            textcoords="offset points",
+            ha="center",
+            fontsize=8,
+        )
+        arrow = {"arrowstyle": "-|>", "color": palette.INK, "linewidth": 1.3}
+        ax.annotate(
+            "N",
+            (0.965, 0.985),
+            (0, -30),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            ha="center",
+            fontsize=10,
+            fontweight="bold",
+            arrowprops=arrow,
+            zorder=8,
+        )
+        if self.key:
+            below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 1.8}
+            ax.legend(
+                handles=self.key,
+                frameon=False,
+                ncols=min(4, len(self.key)),
+                fontsize=9,
+                columnspacing=1.2,
+                **below,
+            )
