@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -37,6 +38,16 @@ def percent(share: float) -> str:
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
     return f"{share:.1%}"
+
+
+def hit_chance(miss_rate: float) -> str:
+    """The chance of a hit, rounded down: 94.96% must not read as 95%.
+
+    >>> hit_chance(0.0504), hit_chance(0.05)
+    ('94.9%', '95.0%')
+    """
+    chance = 1 - miss_rate
+    return percent(math.floor(1000 * chance + 1e-9) / 1000 if 0.001 < chance < 0.999 else chance)
 
 
 def amount(value: float) -> str:

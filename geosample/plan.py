@@ -66,6 +66,7 @@ class Details:
     layers: dict[str, Callable[[], Features]] = field(default_factory=dict)
     charts: dict[str, Callable[[], Chart]] = field(default_factory=dict)
     surface: Callable[[], Surface] | None = None
+    backdrop: Callable[[], Surface] | None = None  # drawn, but not a result
     table: pd.DataFrame | None = None
     observed: Array | None = None
     suspects: Array | None = None

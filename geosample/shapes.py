@@ -15,7 +15,7 @@ _EMPTY = shapely.Polygon()
 
 def parts(geometry: Any, dimension: int) -> Array:
     """The single points (0), lines (1) or polygons (2) in geometries of any nesting."""
-    found = shapely.get_parts(geometry)
+    found = shapely.get_parts(np.asarray(geometry, dtype=object))
     while (shapely.get_type_id(found) >= 4).any():
         found = shapely.get_parts(found)
     return found[(shapely.get_dimensions(found) == dimension) & ~shapely.is_empty(found)]

@@ -14,7 +14,7 @@ from .arrays import Array
 from .cells import clip, covering_cells
 from .progress import SILENT, Progress
 
-_SLIVER = 0.25  # of a whole square
+_SLIVER = 1 / 3  # of a whole square
 
 
 def square_units(area: Geometry, size: float) -> Array:

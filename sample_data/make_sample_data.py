@@ -43,7 +43,7 @@ def on_map(shapes: Any) -> gpd.GeoSeries:
     return gpd.GeoSeries(shapely.transform(turned, lambda xy: xy.round(2)), crs=CRS)
 
 
-def write(name: str, shapes: Any, **columns: Any) -> None:
+def write(name: str, shapes: Any, /, **columns: Any) -> None:
     layer = gpd.GeoDataFrame({**columns, "source": "synthetic"}, geometry=on_map(shapes))
     dated = {"DBF_DATE_LAST_UPDATE": "2026-01-01"} if name.endswith(".shp") else {}
     (HERE / name).unlink(missing_ok=True)

@@ -20,7 +20,7 @@ def show(plan: Plan, written: list[str]) -> None:
     for rows in wording.result_tables(plan).values():
         _table(rows)
     if written:
-        click.echo(f"\nWrote {', '.join(written)}")
+        click.echo(f"\nWrote {', '.join(dict.fromkeys(written))}")
         return
     details = plan._details
     if details.are_samples and details.table is None and 0 < plan.summary["n"] <= _MOST_ROWS:

@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from .. import limits
 from ..arrays import Array
-from ..charts import percent
+from ..charts import hit_chance
 from ..criteria.gaps import Gaps
 from ..criteria.likelihood import Likelihood
 from ..criteria.miss import HotSpot, MissRate, buffer_miss_rate, exact_miss_rate
@@ -170,7 +170,7 @@ def _bracket(target: Target, least: int, rng: np.random.Generator, progress: Pro
             break
         if failed >= most:
             raise UnreachableError(
-                f"Even {most:,} samples reach only {percent(1 - target.miss(near))} for "
+                f"Even {most:,} samples reach only {hit_chance(target.miss(near))} for "
                 f"{target.spot}; lower --confidence, raise --radius, or split the site."
             )
         if best is None:

@@ -19,6 +19,7 @@ from scipy.spatial import cKDTree
 from .. import shapes
 from ..arrays import Array
 from ..cells import covering_cells
+from ..criteria.distance import MeanDistance
 from ..criteria.likelihood import Likelihood
 from ..criteria.miss import HotSpot, MissRate
 from ..ground import Ground
@@ -109,11 +110,31 @@ class _Search:
         layouts = np.concatenate([melted, settled])
         cooled = self._shake(layouts, _WARM, _COLD, self.work.steps - hot, progress.part(0.3, 0.7))
         # Unshaken starts compete too: shaking loses samples that must sit in a narrow place.
-        layouts = np.concatenate([cooled, settled, spread[:2]])
+        layouts = np.concatenate([spread[:2], cooled, settled])
         layouts, scores = self._polish(layouts, 40, progress.part(0.7, 0.8))
-        layouts, scores = self._hop(layouts, scores, progress.part(0.8, 0.97))
-        layouts[:1], _ = self._polish(layouts[:1], 100, progress.part(0.97, 1))
+        layouts, scores = self._hop(layouts, scores, progress.part(0.8, 0.95))
+        layouts[:1], (score,) = self._polish(layouts[:1], 100, progress.part(0.95, 0.97))
+        if score > 0.3 or score < 1e-10:
+            layouts[0] = self._spread_out(layouts[0], score, progress.part(0.97, 1))
         return layouts
+
+    def _spread_out(self, xy: Array, score: float, progress: Progress) -> Array:
+        """Discs that are all apart, or that cover everything, tie; the most even layout is best."""
+        size = max(math.sqrt(self.cover.light.site.area / (20 * self.n)), self.size)
+        distance = MeanDistance(covering_cells(self.cover.light.site, size), self.cover.fixed)
+        share = (
+            0.01 * min(1, self.n * self.spot.area / self.cover.light.site.area) / distance.of(xy)
+        )
+
+        def both(layouts: Array) -> tuple[Array, Array]:
+            (miss, slope), (mean, mean_slope) = self.cover.miss(layouts), distance(layouts)
+            return miss + share * mean, slope + share * mean_slope
+
+        moved, _ = descend(
+            both, xy[None], self.cover.ground, reach=2 * size, iterations=40, progress=progress
+        )
+        moved, scores = self._polish(moved, 40, progress.part(1, 1))
+        return moved[0] if scores[0] <= score * (1 + 1e-5) + 1e-12 else xy
 
     def _starts(self, progress: Progress, near: Array | None) -> tuple[Array, Array]:
         """Layouts to melt, and layouts whose order is worth keeping."""
@@ -190,7 +211,7 @@ class _Search:
             tolerance=1e-3,
             progress=progress,
         )
-        order = np.argsort(scores, kind="stable")
+        order = np.argsort(scores.round(11), kind="stable")
         return layouts[order], scores[order]
 
     def _hop(self, layouts: Array, scores: Array, progress: Progress) -> tuple[Array, Array]:
@@ -205,7 +226,7 @@ class _Search:
                 trials = self._shake(trials, _WARM, _COLD, self.work.steps // 10, part.part(0, 0.5))
             trials, trial_scores = self._polish(trials, 35, part.part(0.5, 1))
             idle = 0 if trial_scores[0] < scores[0] * (1 - 2e-3) else idle + 1
-            if trial_scores[0] < scores[0]:
+            if trial_scores[0] < scores[0] - 1e-11:
                 layouts, scores = np.r_[trials[:1], layouts], np.r_[trial_scores[:1], scores]
         return layouts, scores
 

@@ -11,13 +11,13 @@ import numpy as np
 from .. import checks
 from ..arrays import Array
 from ..cells import Cells, centre_cells, covering_cells, size_for
-from ..charts import Chart, Series, counted, percent
+from ..charts import Chart, Series, counted, hit_chance
 from ..criteria.distance import MeanDistance
 from ..criteria.gaps import Gaps
 from ..criteria.likelihood import Likelihood
 from ..criteria.miss import HotSpot, MissRate, exact_miss_rate, missed_ground
 from ..errors import InputError
-from ..plan import Features
+from ..plan import Features, Surface
 from ..site import Site
 from . import citations
 
@@ -76,9 +76,9 @@ def samples_phrase(site: Site, n: int) -> str:
 
 
 def chance_sentence(subject: str, spot: HotSpot, rates: dict[str, Any]) -> str:
-    sentence = f"With {subject}, the chance of hitting {spot} is {percent(1 - rates['miss_rate'])}"
+    sentence = f"With {subject}, the chance of hitting {spot} is {hit_chance(rates['miss_rate'])}"
     if "unweighted_miss_rate" in rates:
-        even = percent(1 - rates["unweighted_miss_rate"])
+        even = hit_chance(rates["unweighted_miss_rate"])
         sentence += f" under the prior, and {even} if it is equally likely anywhere"
     return sentence + "."
 
@@ -96,6 +96,8 @@ def details(site: Site, xy: Array, likelihood: Likelihood, spots: list[HotSpot])
         "citations": [citations.HOT_SPOTS],
         "charts": {"radius": partial(_radius_chart, likelihood, xy, spots)},
     }
+    if not likelihood.is_uniform:
+        found["backdrop"] = partial(_weights, site, likelihood)
     if spots:
         found["layers"] = {"missed": partial(_missed, site, xy, spots)}
         if spots[0].has_direction:
@@ -119,6 +121,14 @@ def assumptions(site: Site, likelihood: Likelihood) -> list[str]:
     if not site.obstacles.is_empty:
         found.append("A hot spot may lie under an obstacle, but no sample is placed there.")
     return found
+
+
+def _weights(site: Site, likelihood: Likelihood) -> Surface:
+    cells = covering_cells(
+        site.shape, max(size_for(site.shape, 20_000), site.shape.length / 50_000)
+    )
+    weight = likelihood.weight_at(cells.xy) * site.area / likelihood.mass.sum()
+    return Surface(cells, {"prior": weight}, "prior", "Likelihood of a hot spot (site average = 1)")
 
 
 def _missed(site: Site, xy: Array, spots: list[HotSpot]) -> Features:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import checks, limits
 from ..arrays import Array
-from ..charts import counted, percent
+from ..charts import counted, hit_chance
 from ..criteria.likelihood import Likelihood
 from ..criteria.miss import HotSpot
 from ..errors import InputError, UnreachableError
@@ -197,5 +197,5 @@ def _gilbert_sentence(summary: dict[str, Any]) -> str:
     return (
         f" Gilbert's rule promises 95% from {counted(summary['gilbert_n'])} "
         f"{summary['gilbert_spacing']:.3g} m apart; on this site such a grid typically reaches "
-        f"{percent(1 - summary['gilbert_miss_rate'])}."
+        f"{hit_chance(summary['gilbert_miss_rate'])}."
     )

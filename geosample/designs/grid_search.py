@@ -11,7 +11,7 @@ import numpy as np
 from .. import limits, shapes
 from ..arrays import Array
 from ..cells import covering_cells
-from ..charts import percent
+from ..charts import hit_chance
 from ..criteria.distance import MeanDistance
 from ..errors import UnreachableError
 from ..lattice import Lattice, LatticeArea
@@ -115,7 +115,7 @@ class Grids:
                 limits.SAMPLES.most, 60 * target.lower_bound() + 2000
             ):
                 raise UnreachableError(
-                    f"A grid of {len(xy):,} samples reaches only {percent(1 - miss)}; lower "
+                    f"A grid of {len(xy):,} samples reaches only {hit_chance(miss)}; lower "
                     "--confidence, or use hotspot, which can place samples beside obstacles."
                 )
             spacing *= 1 - min(

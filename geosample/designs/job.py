@@ -110,7 +110,7 @@ def design(
         def public(*args: Any, **kwargs: Any) -> Plan:
             options = dict(signature.bind(*args, **kwargs).arguments)
             with collect_warnings() as warnings:
-                site = _site(options)
+                site = site_from(options)
                 if options.get("by") is not None:
                     plan = portfolio.run(public, site, options)
                 else:
@@ -155,7 +155,7 @@ def _public_signature(function: Callable[..., Plan], groups: dict[str, Any]) -> 
     )
 
 
-def _site(options: dict[str, Any]) -> Site:
+def site_from(options: dict[str, Any]) -> Site:
     """Take the site and its options out of a call's arguments."""
     source = options.pop("site")
     given = {

@@ -36,34 +36,41 @@ class Trial:
     ) -> tuple[Array, dict[str, Any]]:
         """The plan's samples and figures. ``share`` is the suspicion's reliability, if there is one."""
         progress = self.job.progress
+        shortlist = self._ranked(grids, share or 0, _SEARCH, 1, progress.part(0.02, 0.04))[:4]
+        grid = self._ranked(shortlist, share or 0, _CHOOSE, 2, progress.part(0.04, 0.06))[0]
         plain = given
         if given is None or share is not None:
-            plain = self._best(0.0, grids, progress.part(0.02, 0.45 if share else 0.9))
+            plain = self._best(0.0, grids, progress.part(0.06, 0.5 if share else 0.94))
         assert plain is not None
         chosen = plain if given is None else given
         if share and given is None:
-            chosen = self._best(share, np.r_[plain[None], grids], progress.part(0.45, 0.9))
-        shortlist = self._ranked(grids, share or 0, _SEARCH, 1, progress.part(0.9, 0.92))[:4]
-        grid = self._ranked(shortlist, share or 0, _CHOOSE, 2, progress.part(0.92, 0.94))[0]
+            chosen = self._best(share, np.r_[plain[None], shortlist], progress.part(0.5, 0.94))
         return chosen, self._judged([chosen, grid, plain], share, progress.part(0.94, 1))
 
     def _best(self, share: float, others: Array, progress: Progress) -> Array:
         rng = self.job.rng(_SEARCH)
         fields, measured = self.worlds.draw(self.count, share, rng, progress.part(0, 0.03))
         error = self._error(fields, measured, np.float32)
-        # Errors in the data's units grow with the value, so the guide weighs nodes by its square.
+        # Errors in the data's units grow with the value, so the guide weighs nodes by it.
+        total = self.measure.criterion == "total"
         weights = np.zeros(fields.shape[1])
         weights[: self.nodes] = 1
         if self.model.transform != "none":
             level = fields[:, : self.nodes].mean(axis=0) + fields[:, : self.nodes].var(axis=0)
-            weights[: self.nodes] = in_data_units(2 * (level - level.max()), self.model.transform)
-        guide = KrigingVariance(replace(self.model, mean=None), self.search.places, weights)
+            power = 1 if total or self.measure.statistic == "mean-absolute" else 2
+            weights[: self.nodes] = (
+                in_data_units(level - level.max(), self.model.transform) ** power
+            )
+        guide = KrigingVariance(replace(self.model, mean=None), self.search.places, weights, total)
         guided = self.search.least_variance(guide, rng, progress.part(0.03, 0.15))[:8]
+        others = np.array(
+            sorted(others, key=lambda samples: error(self.search.with_fixed(samples)))
+        )
         ranked = self.search.least_error(
             error, guide, np.r_[guided, others[:8]], rng, progress.part(0.15, 0.9)
         )
         # The search flatters its own winner, so the finalists meet on other fields.
-        finalists = np.r_[ranked[:6], guided[:3], others[:1]]
+        finalists = np.r_[ranked[:6], guided[:3], others[:2]]
         return self._ranked(finalists, share, _CHOOSE, _CHOOSING_SETS, progress.part(0.9, 1))[0]
 
     def _error(self, fields: Array, measured: Array, precision: Any) -> MapError:

@@ -34,8 +34,8 @@ class Map:
     def draw(self) -> None:
         details, site = self.plan._details, self.site
         self._area(site.shape, facecolor=palette.GROUND, edgecolor="none", zorder=0)
-        if details.surface is not None:
-            self._surface(details.surface())
+        if (surface := details.surface or details.backdrop) and not site.is_line:
+            self._surface(surface())
         self._area(
             site.obstacles,
             "Obstacle",
@@ -81,7 +81,11 @@ class Map:
                 "hatch": "///",
                 "lw": 1,
             }
-            self._area(details.layers["treat"]()[0], "Treat", **treat)
+            ground = details.layers["treat"]()[0]
+            self._area(ground, "Treat", **treat)
+            if len(stretches := shapes.parts(ground, 1)):
+                self._lines(stretches, color=palette.MISSED, linewidths=5, zorder=1)
+                self.key.append(Line2D([], [], color=palette.MISSED, linewidth=5, label="Treat"))
         if "units" in details.layers:
             units = details.layers["units"]()[0]
             self._lines(shapes.parts(shapely.boundary(units), 1), color="#6b7480", linewidths=0.7)
@@ -141,8 +145,14 @@ class Map:
     def _surface(self, surface: Surface) -> None:
         cells, values = surface.cells, surface.bands[surface.shown]
         assert cells.index is not None
-        colours = {"voi": "YlGnBu", "candidate": "Blues"}.get(surface.shown, "YlOrBr")
-        style: dict[str, Any] = {"cmap": colours, "zorder": 0.5}
+        colours = {"voi": "YlGnBu", "candidate": "Blues", "prior": "BuPu"}.get(
+            surface.shown, "YlOrBr"
+        )
+        style: dict[str, Any] = {
+            "cmap": colours,
+            "zorder": 0.5,
+            "alpha": 0.6 if surface.shown == "prior" else 1,
+        }
         if not surface.label:
             style |= {"vmin": 0, "vmax": 2.5}
             self.key.append(Patch(facecolor="#93c4de", label="Candidate cell"))

@@ -16,9 +16,9 @@ Rows = list[list[str]]  # the first is the heading
 def rate(share: float) -> str:
     """
     >>> rate(0.04551), rate(2e-6), rate(0)
-    ('4.55%', '0.0002%', '0%')
+    ('4.55%', '<0.01%', '0%')
     """
-    return f"{share:.2%}" if share >= 1e-4 else f"{100 * share:.1g}%"
+    return f"{share:.2%}" if share >= 1e-4 else "<0.01%" if share else "0%"
 
 
 def _metres(value: float) -> str:

@@ -1,0 +1,161 @@
+"""The catalogue's options as Processing parameters, and their values as the library's arguments."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from . import library, rasters
+from .inputs import is_unset, read_source
+
+options = library.load("options")
+
+_TYPES = QgsProcessing.SourceType
+_SHAPES = [_TYPES.TypeVectorAnyGeometry]
+_MAY_BE_NEGATIVE = ("angle", "rotation", "mean", "threshold")
+_SITE = options.Option("site", "shapes", "Site", "The site's outline.", required=True)
+_VALUE_NAME = options.Option(
+    "value_name",
+    "text",
+    "Value column, if it is not in the list above",
+    "For a table with title rows, whose headings QGIS does not find.",
+    rare=True,
+)
+_PRIOR_RASTER = options.Option(
+    "prior_raster",
+    "raster",
+    "Where a hot spot is more likely (raster)",
+    "Weights as a raster.",
+    rare=True,
+)
+
+
+def options_of(tool: Any) -> list[Any]:
+    """A tool's options in the order of its dialog; a field follows the layer that it is in."""
+    found = [_SITE, *filter(None, [tool.argument]), *tool.options, *options.SITE]
+    found += [option for option in options.FILES if option.name not in ("layer", "where")]
+    names = [option.name for option in found]
+    if "prior" in names:
+        found.insert(names.index("prior"), _PRIOR_RASTER)
+    if "value" in names:
+        found.append(_VALUE_NAME)
+    if tool.name in ("krige", "evaluate"):
+        found = [replace(o, rare=True) if o.name in ("setback", "existing") else o for o in found]
+    return sorted(found, key=lambda option: option.of == "existing")
+
+
+def parameter_name(name: str) -> str:
+    return "INPUT" if name == "site" else name.upper()
+
+
+def parameter(option: Any) -> QgsProcessingParameterDefinition:
+    head = (parameter_name(option.name), option.label)
+    common = {"defaultValue": option.default, "optional": not option.required}
+    kind = option.kind
+    if kind in ("number", "integer"):
+        numbers = QgsProcessingParameterNumber.Type
+        least = {} if option.name in _MAY_BE_NEGATIVE else {"minValue": 0}
+        made = QgsProcessingParameterNumber(
+            *head, numbers.Integer if kind == "integer" else numbers.Double, **common, **least
+        )
+    elif kind == "choice":
+        common["defaultValue"] = option.default and option.choices.index(option.default)
+        made = QgsProcessingParameterEnum(*head, list(option.choices), **common)
+    elif kind == "flag":
+        made = QgsProcessingParameterBoolean(*head, False)
+    elif kind == "field":
+        made = QgsProcessingParameterField(
+            *head, parentLayerParameterName=parameter_name(option.of), **common
+        )
+    elif kind == "raster":
+        made = QgsProcessingParameterRasterLayer(*head, **common)
+    elif kind in ("shapes", "points"):
+        types = _SHAPES if kind == "shapes" else [_TYPES.TypeVector]
+        types = [_TYPES.TypeVectorPolygon, _TYPES.TypeVectorLine] if option is _SITE else types
+        made = QgsProcessingParameterFeatureSource(*head, types, **common)
+    else:
+        label = option.label + ", separated by spaces" * (kind == "numbers")
+        made = QgsProcessingParameterString(head[0], label, **common)
+    made.setHelp(option.help)
+    if option.rare:
+        made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return made
+
+
+def by_index(given: dict[str, Any], offered: list[Any]) -> dict[str, Any]:
+    """Choices may be given by name, as on the command line; Processing wants their numbers."""
+    given = dict(given)
+    for option in offered:
+        value = given.get(parameter_name(option.name))
+        if isinstance(value, str) and value.lower() in option.choices:
+            given[parameter_name(option.name)] = option.choices.index(value.lower())
+    return given
+
+
+def arguments(
+    algorithm: Any, offered: list[Any], given: dict[str, Any], context: Any, feedback: Any
+) -> dict[str, Any]:
+    """The options that are set. Layers come as functions, to be called on the worker's thread."""
+    found = {}
+    for option in offered:
+        name, kind = parameter_name(option.name), option.kind
+        if is_unset(given.get(name)):
+            continue
+        if kind in ("shapes", "points"):
+            value = read_source(algorithm, given, name, context, feedback)
+        elif kind == "raster":
+            value = rasters.read(algorithm.parameterAsRasterLayer(given, name, context))
+        elif kind == "choice":
+            value = option.choices[algorithm.parameterAsEnum(given, name, context)]
+        elif kind == "numbers":
+            value = _numbers(given[name], algorithm.parameterAsString(given, name, context), option)
+        else:
+            ways = {"number": "Double", "integer": "Int", "flag": "Boolean"}
+            value = getattr(algorithm, f"parameterAs{ways.get(kind, 'String')}")(
+                given, name, context
+            )
+        if value is not False and value != "":
+            found[option.name] = value
+    for alias, name in (("prior_raster", "prior"), ("value_name", "value")):
+        if alias in found and name in found:
+            raise QgsProcessingException(f"Set {alias.upper()} or {name.upper()}, not both.")
+        if alias in found:
+            found[name] = found.pop(alias)
+    return found
+
+
+def _numbers(raw: Any, text: str, option: Any) -> list[str]:
+    if isinstance(raw, list):
+        return raw
+    # "7,5" may be seven and a half; "10,15" and "5,10,15" may not be.
+    if re.fullmatch(r"\s*\d+,(\d|[27]5)\s*", text):
+        raise QgsProcessingException(
+            f"{text!r} in “{option.label}” could be one number or two; use a decimal point, and "
+            "spaces between numbers."
+        )
+    return re.findall(r"[^\s,;]+", text)
+
+
+def in_dialog_words(message: str, offered: list[Any]) -> str:
+    """A message of the library, with the dialog's labels in place of the command's flags."""
+    labels = {option.name: re.split(r" \(|[:,]", option.label)[0] for option in offered}
+
+    def label(match: re.Match[str]) -> str:
+        name = match[0].lstrip("-").replace("-", "_")
+        return f"“{labels[name]}”" if name in labels else match[0]
+
+    return re.sub(r"(?<![\w-])(--[a-z][a-z-]*|-n\b)", label, message)

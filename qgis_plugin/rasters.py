@@ -1,0 +1,65 @@
+"""Rasters through QGIS's own GDAL, since rasterio is not always installed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import QgsProcessingException, QgsRasterFileWriter
+
+from . import library
+
+
+def read(layer: Any) -> Callable[[], Any]:
+    """A function that gives a layer's first band as the library takes it."""
+    dataset = gdal.Open(layer.source()) if layer and layer.providerType() == "gdal" else None
+    if dataset is None:
+        raise QgsProcessingException("The prior must be a raster file; export it as a GeoTIFF.")
+    limits, errors = library.load("limits"), library.load("errors")
+    try:
+        limits.PIXELS.check(
+            dataset.RasterXSize * dataset.RasterYSize, "clip the raster to the site"
+        )
+    except errors.GeosampleError as error:
+        raise QgsProcessingException(str(error)) from None
+    band, shape = dataset.GetRasterBand(1), (dataset.RasterYSize, dataset.RasterXSize)
+    # Raw bytes, since GDAL's NumPy bridge breaks when NumPy is not the one it was built for.
+    values = band.ReadRaster(buf_type=gdal.GDT_Float32)
+    valid = band.GetMaskBand().ReadRaster(buf_type=gdal.GDT_Byte)
+    place = dataset.GetGeoTransform(), layer.crs().toWkt() or None, layer.name()
+
+    def build() -> Any:
+        import numpy as np
+
+        weight = np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values, np.float32), np.nan)
+        return library.load("raster").Raster({"weight": weight.reshape(shape)}, *place)
+
+    return build
+
+
+def write(raster: Any, path: str) -> None:
+    """Named float bands with nodata set, in the format of the path's extension."""
+    import numpy as np
+
+    nodata = library.load("raster").NODATA
+    height, width = next(iter(raster.bands.values())).shape
+    memory = gdal.GetDriverByName("MEM").Create(
+        "", width, height, len(raster.bands), gdal.GDT_Float32
+    )
+    memory.SetGeoTransform(raster.transform)
+    memory.SetProjection(raster.crs or "")
+    for number, (name, values) in enumerate(raster.bands.items(), 1):
+        band = memory.GetRasterBand(number)
+        band.SetDescription(name)
+        band.SetNoDataValue(nodata)
+        band.SetMetadataItem("meaning", raster.meanings.get(name, name))
+        band.WriteRaster(0, 0, width, height, np.nan_to_num(values, nan=nodata).tobytes())
+    driver = QgsRasterFileWriter.driverForExtension(path.rpartition(".")[2]) or "GTiff"
+    try:
+        written = gdal.GetDriverByName(driver).CreateCopy(path, memory)
+    except RuntimeError:
+        written = None
+    if written is None:
+        raise QgsProcessingException(f"{path} cannot be written; choose a .tif in another folder.")
+    written.FlushCache()

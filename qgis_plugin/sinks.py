@@ -1,0 +1,65 @@
+"""Writing the worker's features to a Processing destination."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+from .worker import Features
+
+_SHAPES = (QgsWkbTypes.Type.Point, QgsWkbTypes.Type.MultiLineString, QgsWkbTypes.Type.MultiPolygon)
+
+
+def _field(name: str, kind: str) -> QgsField:
+    type_name = {"f": "Double", "i": "LongLong"}.get(kind)
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, type_name or "QString"))
+    return QgsField(name, getattr(QVariant, type_name or "String"))
+
+
+def write(
+    algorithm: Any,
+    given: dict[str, Any],
+    name: str,
+    found: Features,
+    crs: str,
+    context: Any,
+    feedback: Any,
+) -> str:
+    """Fill the destination ``name``; return the layer's ID or path."""
+    fields = QgsFields()
+    for column, kind in found.kinds.items():
+        fields.append(_field(column, kind))
+    shape = QgsWkbTypes.Type.NoGeometry if found.shapes is None else _SHAPES[found.dimension]
+    system = QgsCoordinateReferenceSystem.fromWkt(crs)
+    sink, layer = algorithm.parameterAsSink(given, name, context, fields, shape, system)
+    if sink is None:
+        raise QgsProcessingException(algorithm.invalidSinkError(given, name))
+    plain = [kind in "fi" for kind in found.kinds.values()]
+    for number, row in enumerate(zip(*found.columns.values(), strict=True)):
+        if feedback.isCanceled():
+            break
+        feature = QgsFeature(fields)
+        cells = zip(row, plain, strict=True)
+        feature.setAttributes([cell if keep or cell is None else str(cell) for cell, keep in cells])
+        if found.shapes is not None:
+            geometry = QgsGeometry()
+            geometry.fromWkb(found.shapes[number])
+            if found.dimension:
+                geometry.convertToMultiType()
+            feature.setGeometry(geometry)
+        if not sink.addFeature(feature):
+            raise QgsProcessingException(f"{layer} cannot be written: {sink.lastError()}")
+    sink.flushBuffer()
+    return str(layer)
