@@ -130,7 +130,7 @@ def _inner_index(area: Geometry, size: float, limit: limits.Limit) -> Array:
 
 def _crossed_index(area: Geometry, size: float) -> Array:
     """Every square that the outline passes through, and a few beside them."""
-    ends = np.array(shapes.subdivide(*shapes.edges(area), size)[:2])
+    ends = np.array(shapes.subdivide(*shapes.edges(area), 0.9 * size)[:2])
     (c0, r0), (c1, r1) = np.floor((ends - area.bounds[:2]) / size).astype(int).transpose(0, 2, 1)
     return np.unique(
         np.column_stack([np.r_[c0, c0, c1, c1], np.r_[r0, r1, r0, r1]]).clip(0), axis=0

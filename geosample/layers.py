@@ -114,5 +114,5 @@ def readable_text(layer: pd.DataFrame, column: Any) -> pd.Series:
 
 def mark_source(layer: pd.DataFrame, path: Path) -> pd.DataFrame:
     """Note on a layer the file that it came from, for messages and so as not to overwrite it."""
-    layer.attrs.update(name=path.name, path=str(path.resolve()))
+    layer.attrs.update(name=path.name, path=str(path.resolve()), given=str(path))
     return layer

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from . import checks, columns, limits
 from .arrays import Array
+from .charts import counted
 from .errors import InputError, warn
 from .geostats.kriging import Data
 from .geostats.model import transformed
@@ -107,7 +108,7 @@ def read_observations(
             f"{empty.sum()} row(s) of {name} with no {column!r} were skipped: {rows(table, empty)}."
         )
     if below.any():
-        warn(f"{below.sum()} non-detect(s) in {name} were taken as {_RULE_WORDS[rule]}.")
+        warn(f"{name} has {counted(below.sum(), 'non-detect')}, taken as {_RULE_WORDS[rule]}.")
     used = np.flatnonzero(np.isfinite(numbers))
     if not len(used):
         raise InputError(f"Column {column!r} of {name} holds no usable value; check --value.")

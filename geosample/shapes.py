@@ -69,6 +69,12 @@ def diameter(geometry: Geometry) -> float:
     return float(max(np.ptp(hull @ (np.cos(a), np.sin(a))) for a in angles))
 
 
+def bearing(area: Geometry) -> float:
+    """The direction, in degrees clockwise from north, of a side of the tightest rectangle."""
+    east, north = np.diff(shapely.get_coordinates(shapely.oriented_envelope(area))[:2], axis=0)[0]
+    return float(np.degrees(np.arctan2(east, north)))
+
+
 def simplified(area: Geometry, tolerance: float) -> Geometry:
     """A lighter outline for searching; the outline itself if that would change its area."""
     lighter = areal(shapely.make_valid(area.simplify(tolerance)))
@@ -103,6 +109,6 @@ def enclosed(lines: Array) -> tuple[Geometry, Array]:
     filled = [*map(_wound, rings), areal(shapely.union_all(parts(faces, 2)))]
     area = _EMPTY
     for shape in sorted(filled, key=lambda s: -s.area):
-        is_hole = shapely.contains_properly(area, shape)
+        is_hole = not area.is_empty and not shape.is_empty and shapely.contains_properly(area, shape)
         area = area.difference(shape) if is_hole else area.union(shape)
     return areal(area), parts([cuts, dangles], 1)

@@ -57,9 +57,8 @@ def _halved(area: Geometry, count: int) -> list[tuple[Geometry, int]]:
     """The straight cut, between whole numbers of units, that leaves the most compact pieces."""
     side = math.sqrt(area.area / count)
     light = shapes.simplified(area, side / 100)
-    box = np.diff(shapely.get_coordinates(shapely.oriented_envelope(light))[:2], axis=0)[0]
     trials = []
-    for angle in math.degrees(math.atan2(box[1], box[0])) + np.arange(0, 180, 15):
+    for angle in np.arange(0, 180, 15) - shapes.bearing(light):
         turned = affinity.rotate(light, -angle, (0, 0))
         rows = max(2, round((turned.bounds[2] - turned.bounds[0]) / side))
         some = min(count - 1, max(1, round(count * (rows // 2) / rows)))

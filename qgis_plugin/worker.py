@@ -52,7 +52,9 @@ def run(request: Request, feedback: Any) -> Outcome | None:
         done[0] = fraction
         return not cancelled.is_set()
 
-    thread = threading.Thread(target=_guarded, args=(request, outcome, progress), daemon=True)
+    thread = threading.Thread(
+        target=_guarded, name="geosample", args=(request, outcome, progress), daemon=True
+    )
     thread.start()
     while thread.is_alive():
         thread.join(0.1)

@@ -55,7 +55,7 @@ class Costs:
         z, rho = self.quantile, rho.clip(1e-12, 1)
         left = np.sqrt(1 - rho**2)
         # Owen's formula divides by h and by k; the result is continuous through both.
-        h = np.where(h == 0, 1e-15, h)
+        h = np.where(np.abs(h) < 1e-15, 1e-15, h)
         h = np.where(h + left * z == 0, h * (1 + 1e-15), h)
         k = (h + left * z) / rho
         both = (ndtr(h) + ndtr(k) - (h * k < 0)) / 2

@@ -47,10 +47,14 @@ class Grids:
 
     def by_count(self, n: int, rng: np.random.Generator, progress: Progress = SILENT) -> Lattice:
         """A grid of ``n`` nodes, centred if one can be; else the one nearest to that count."""
-        nominal = math.sqrt(self.site.ground.geometry.area / (n * self.pattern.aspect))
+        ground = self.site.ground.geometry
+        nominal = math.sqrt(
+            (ground.area + ground.length * self.site.margin) / (n * self.pattern.aspect)
+        )
         nearest = [self.centred(nominal)]
         for step in range(61 if n < 500 else 5):
-            lattice = self.centred(nominal * (1 + 0.005 * ((step + 1) // 2) * (-1) ** step))
+            spacing = nominal * (1 + 0.005 * ((step + 1) // 2) * (-1) ** step)
+            lattice = self.centred(float(f"{spacing:.4g}"))
             if len(self.nodes(lattice)) == n:
                 return lattice
         for attempt in range(200 if n < 500 else 40):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import checks, limits
+from .. import checks, limits, shapes
 from ..arrays import NO_POINTS, Array
 from ..cells import centre_cells, size_for
 from ..charts import Chart, Series, amount
@@ -186,10 +187,19 @@ def _kriging(job: Job, stated: ModelOptions, criterion: str) -> Kriging:
 
 
 def _grids(job: Job, search: NodeSearch) -> Array:
-    """Square, triangular and rectangular grids at many origins and rotations, on the nodes."""
-    area, rng = LatticeArea(job.site.ground.geometry), job.rng(1)
-    patterns = (Lattice(1), Lattice.triangular(1), Lattice(1, 1.3))
-    return search.snap(np.concatenate([area.layouts(p, search.n, 12, rng) for p in patterns]))
+    """Square and triangular grids, along and across the site, at nine origins each; on the nodes."""
+    area, found = LatticeArea(job.site.ground.geometry), []
+    along = shapes.bearing(job.site.shape)
+    patterns = (Lattice(1), Lattice.triangular(1), replace(Lattice.triangular(1), rotation=90))
+    for pattern, (i, j) in product(patterns, np.ndindex(3, 3)):
+        job.progress(0)
+        shift = (i / 3 + 0.1, j / 3 + 0.1)
+        lattice = replace(pattern, rotation=pattern.rotation + along, shift=shift)
+        found.append(area.nodes(area.with_count(lattice, search.n)))
+    exact = [xy for xy in found if len(xy) == search.n]
+    return search.snap(
+        np.array(exact) if exact else area.layouts(Lattice(1), search.n, 8, job.rng(1))
+    )
 
 
 def _by_variance(
@@ -245,7 +255,10 @@ def _conclusion(summary: dict[str, Any], samples: str) -> str:
 
 
 def _assumptions(model: Model, summary: dict[str, Any]) -> list[str]:
-    found = [f"The soil is a stationary Gaussian field on the model's scale: {model.options()}."]
+    what = (
+        "concentration" if model.transform == "none" else f"{model.transform} of the concentration"
+    )
+    found = [f"The {what} is a stationary Gaussian field with {model}."]
     if summary["criterion"] != "variance":
         found.append(
             "The map is kriged with a mean, variance and scale estimated from the samples alone. "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -88,6 +88,10 @@ class NodeSearch:
         those that the cheap ``guide`` likes best are scored.
         """
         breeding, budget = _FOR_ERROR[self.effort]
+        # On a fine mesh a scoring costs more and a one-node move matters less.
+        thrift = min(1, max(0.3, 600 / len(self.places)))
+        breeding = replace(breeding, generations=max(1, round(thrift * breeding.generations)))
+        budget = round(thrift * budget)
         breeding_cost = breeding.population * breeding.generations * breeding.rounds * 0.7
         allowance = (budget - breeding_cost) / (breeding.rounds * breeding.descended)
         tried = 4 * self.n if self.effort == "thorough" else 4
@@ -114,7 +118,14 @@ class NodeSearch:
                 samples = best
             return samples
 
-        return self._evolve(score, descended, starts, breeding, rng, progress)
+        ranked = self._evolve(score, descended, starts, breeding, rng, progress)
+        # On a small problem most layouts recur, and what that saves goes into fresh populations.
+        for _ in range(4):
+            if len(known) > budget / 2:
+                break
+            more = self._evolve(score, descended, starts[:0], breeding, rng, progress.part(1, 1))
+            ranked = np.array(sorted([*ranked, *more], key=score))
+        return ranked
 
     def _moves(self, samples: Array, tree: cKDTree, guide: KrigingVariance) -> list[Array]:
         """Every layout one step away, the most promising first."""

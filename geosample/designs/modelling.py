@@ -123,7 +123,7 @@ class Modelled:
         )
         return [
             f"{self.scale_name} is a stationary Gaussian field, estimated by {kind}. "
-            f"The model is {self.model.options()}. {source}",
+            f"The model has {self.model}. {source}",
             "The model is taken as known: its own uncertainty is not in the deviations.",
         ]
 

@@ -76,13 +76,15 @@ def _path(source: Any) -> str | None:
 
 
 def _file(role: str, source: Any) -> str:
-    """A file's name without its folder, which a report's reader has no use for."""
+    """A file as the user named it, or a placeholder for a layer that was only in memory."""
     if is_path(source):
-        return Path(source).name
+        return str(source)
     attrs = getattr(source, "attrs", {})
     layer = attrs.get("chosen", {}).get("layer") if role != "site" else None
     return (
-        attrs["name"] + (f"|layername={layer}" if layer else "") if "path" in attrs else f"<{role}>"
+        attrs.get("given", attrs["name"]) + (f"|layername={layer}" if layer else "")
+        if "path" in attrs
+        else f"<{role}>"
     )
 
 

@@ -110,6 +110,16 @@ class Model:
             del found["smoothness"]
         return found
 
+    def __str__(self) -> str:
+        """In words, for a report."""
+        name = f"Matérn (ν = {self.smoothness:g})" if self.model == "matern" else self.model
+        words = [f"{name.replace('gauss', 'Gauss')} correlation", f"scale {self.scale:g} m"]
+        if self.anisotropy != 1:
+            words[1] += f" along {self.angle:g}° and {self.scale * self.anisotropy:.4g} m across"
+        words += [f"variance {self.variance:g}", f"nugget {self.nugget:g}"]
+        words += [f"measurement error {self.error_sd:g}"] * bool(self.error_sd)
+        return ", ".join(words + ([] if self.mean is None else [f"mean {self.mean:g}"]))
+
     def options(self) -> str:
         """The same, as a command line.
 

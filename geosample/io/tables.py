@@ -28,6 +28,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".wkt")
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _HEADER_ROWS = 100
 _WKT = re.compile(r"\s*(multi)?(polygon|linestring|point)\s*z?m?\s*\(", re.IGNORECASE)
+_SWALLOWED_ROW = re.compile(r"\d[,;\t|]-?[\d.,]+[,;\t|][-<\d]")
 
 Row = tuple[int, list[Any]]
 
@@ -116,6 +117,7 @@ def _table(rows: list[Row], header: Row, places: list[int], name: str) -> pd.Dat
     located = [k for k, (_, cells) in enumerate(body) if _is_located(cells, places)]
     kept = []
     for k, (n, cells) in enumerate(body):
+        _require_split(n, cells, name)
         among_data = bool(located) and located[0] <= k <= located[-1]
         is_note = not any(map(is_numeric, cells)) and not _is_located(cells, places)
         if k == 0 and is_note:
@@ -128,18 +130,26 @@ def _table(rows: list[Row], header: Row, places: list[int], name: str) -> pd.Dat
                 f"Row {n} of {name} has more cells than there are headings, perhaps from a decimal "
                 "or thousands comma; quote such numbers, or separate cells with semicolons."
             )
-        if any(
-            str(cell).count("\n") and len(re.findall(r"\n.*\d[,;\t]", cell)) > 0 for cell in cells
-        ):
-            raise InputError(
-                f"A quotation mark before row {n} of {name} is not closed; correct it."
-            )
         kept.append((n, cells[: len(names)]))
     table = pd.DataFrame(
         [cells for _, cells in kept], [n for n, _ in kept], range(len(names)), object
     )
     table.columns = _distinct(names)
     return table.loc[:, [bool(name) for name in names]]
+
+
+def _require_split(line: int, cells: list[Any], name: str) -> None:
+    """Refuse a cell that holds whole rows of data, which would otherwise pass for a note."""
+    texts = [cell for cell in cells if isinstance(cell, str) and not _WKT.match(cell)]
+    for text in filter(_SWALLOWED_ROW.search, texts):
+        if "\n" in text:
+            raise InputError(
+                f"A quotation mark before row {line} of {name} is not closed; correct it."
+            )
+        if sum(cell != "" for cell in cells) == 1 and not text.startswith("#"):
+            raise InputError(
+                f"Row {line} of {name} is not split into cells like the rest; correct it."
+            )
 
 
 def _is_located(cells: list[Any], places: list[int]) -> bool:

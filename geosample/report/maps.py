@@ -64,7 +64,7 @@ class Map:
     def _layers(self) -> None:
         details = self.plan._details
         hatched = {
-            "facecolor": "#c8401e30",
+            "facecolor": "none" if details.backdrop else "#f3d9cc",
             "edgecolor": palette.MISSED,
             "hatch": "/////",
             "lw": 0.6,
@@ -102,6 +102,8 @@ class Map:
         xy, labels = details.xy, details.columns.get("sample_id", ())
         if details.groups:
             xy = frame.to_local(self.plan.points[["x", "y"]].to_numpy())
+            middles = [part.site.geometry.point_on_surface() for part in details.groups.values()]
+            self._labels(frame.to_local(shapely.get_coordinates(middles)), list(details.groups))
         if "design" in details.columns:
             markers = {"coverage": "o", "triangular": "^", "square": "s"}
             for (name, marker), colour in zip(markers.items(), palette.LINES, strict=False):

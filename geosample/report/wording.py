@@ -77,8 +77,10 @@ def key_figures(plan: Plan) -> list[tuple[str, str]]:
         value = summary.get(key)
         dull = (key in _NOTHING_TO_SAY and not value) or (key == "cell_size" and "mmsd" in summary)
         if value is not None and not dull:
-            is_cells = key == "n" and not plan._details.are_samples
-            found.append(("Cells" if is_cells else label, text(value)))
+            if key == "n":
+                label = "Increments" if summary["tool"] == "composite" else label
+                label = label if plan._details.are_samples else "Cells"
+            found.append((label, text(value)))
     return found
 
 

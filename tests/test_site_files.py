@@ -1,0 +1,264 @@
+"""Sites as users bring them. Each gives the clean file's site, or one clear message."""
+
+import json
+import shutil
+import zipfile
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import pytest
+import shapely
+from awkward import local
+from shapely import LineString, Point, Polygon, affinity, box
+
+import geosample as gs
+
+HERE = (500_000, 5_600_000)
+FIELD = affinity.translate(
+    Polygon([(0, 0), (120, 0), (120, 50), (60, 50), (60, 90), (0, 90)]), *HERE
+)
+AREA = pytest.approx(8400, rel=1e-3)  # UTM shrinks area by 0.08% here
+
+pytestmark = [pytest.mark.usefixtures("run"), pytest.mark.filterwarnings("ignore:'crs' was not")]
+
+
+def save(name, shapes=FIELD, crs=32631, to=None, columns=None, **options):
+    layer = gpd.GeoDataFrame(columns, geometry=list(np.atleast_1d(shapes)), crs=crs)
+    (layer.to_crs(to) if to else layer).to_file(name, **options)
+    return name
+
+
+def zipped(name, pattern):
+    with zipfile.ZipFile(name, "w") as archive:
+        for file in Path().glob(pattern):
+            archive.write(file, f"folder/{file.name}")
+            archive.writestr(f"__MACOSX/._{file.name}", "junk")
+    return name
+
+
+def test_formats():
+    for name in (
+        save("a.shp"),
+        save("a.gpkg"),
+        save("a.geojson", to=4326),
+        save("a.kml", to=4326, driver="KML"),
+    ):
+        assert gs.read_site(name).area == AREA
+    assert gs.read_site(zipped("a.zip", "a.[sdp][hbr]?")).area == AREA
+    assert gs.read_site(zipped("a.kmz", "a.kml")).area == AREA
+    assert gs.read_site(save("a.dxf", FIELD.exterior, driver="DXF"), layer="0").area == AREA
+    Path("b.geojson").write_text(Path("a.geojson").read_text(), "utf-16")
+    assert gs.read_site("b.geojson").area == AREA
+
+
+def test_shapefile_in_capitals_and_without_its_index():
+    save("a.shp")
+    for suffix in ("shp", "dbf", "prj"):
+        shutil.copy(f"a.{suffix}", f"B.{suffix.upper()}")
+    before = set(Path().iterdir())
+    site = gs.read_site("B.SHP")
+    assert (site.area, site.crs.to_epsg()) == (AREA, 32631)
+    assert set(Path().iterdir()) == before
+
+
+def test_tables_of_corners_and_wkt():
+    Path("a.csv").write_text(
+        "Corner;Easting;Northing\n"
+        + "".join(f"c;{x:.0f},0;{y:.0f},0\n" for x, y in FIELD.exterior.coords[:-1])
+    )
+    Path("b.csv").write_text(
+        f'name,WKT\nnorth,"{FIELD.wkt}"\nsouth,"{affinity.translate(FIELD, 0, -200).wkt}"\n'
+    )
+    Path("c.wkt").write_text(FIELD.wkt)
+    degrees = gpd.GeoSeries([FIELD], crs=32631).to_crs(4326)[0]
+    Path("d.csv").write_text(
+        "lat,lon\n" + "".join(f"{y},{x}\n" for x, y in degrees.exterior.coords)
+    )
+    for site in (
+        gs.read_site("a.csv"),
+        gs.read_site("b.csv", where="name = 'south'"),
+        gs.read_site("c.wkt"),
+        gs.read_site("d.csv"),
+    ):
+        assert site.area == AREA
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "crs"),
+    [
+        (10, 60, 4326),
+        (10, 60, 3857),
+        (-74, 40.7, 2263),  # US survey feet
+        (139.8, 35.7, 6677),  # northing first
+        (180, -16.8, 4326),
+        (180, -16.8, 3460),
+        (14.4, 50, 2065),  # southing and westing
+        (2.3, 48.8, 27572),  # grads from Paris
+        (60, -89.99, 3031),
+    ],
+)
+def test_lengths_are_true_metres_in_any_crs(lon, lat, crs):
+    ground = f"+proj=aeqd +lon_0={lon} +lat_0={lat} +datum=WGS84"
+    site = gpd.GeoSeries([box(-50, -40, 50, 40)], crs=ground).to_crs(crs)
+    plan = gs.hotspot_design(site, radius=25, n=4, effort="quick")
+    assert plan.points.crs == site.crs
+    xy = shapely.get_coordinates(plan.points.to_crs(ground).geometry)
+    tolerance = 0.02 if crs == 3031 else 0.002
+    assert plan.summary["area"] == pytest.approx(8000, rel=tolerance)
+    assert plan.summary["miss_rate"] == pytest.approx(
+        gs.miss_rate(local(box(-50, -40, 50, 40)), xy, radius=25), abs=1e-3
+    )
+    assert (
+        pyproj.Geod(ellps="WGS84").inv(lon, lat, plan.points["lon"][0], plan.points["lat"][0])[2]
+        < 60
+    )
+    plan.to_file("missed.geojson", part="missed")
+    assert gpd.read_file("missed.geojson").to_crs(ground).area.sum() == pytest.approx(
+        8000 * plan.summary["miss_rate"], rel=0.01
+    )
+
+
+def test_a_true_projection_is_used_as_it_is():
+    assert gs.read_site(save("a.gpkg")).area == pytest.approx(8400, rel=1e-12)
+
+
+def test_missing_and_wrong_crs(run):
+    grid = ("grid", "--spacing", 30)
+    save("metres.shp", crs=None)
+    assert "taken as metres" in run.json(*grid, "metres.shp", "-o", "ok.gpkg")["warnings"][0]
+    for name in ("a.geojson", "a.gpx", "a.kml"):
+        assert "--crs" in run.error(*grid, "metres.shp", "-o", name)
+    assert "--crs local" in run.error(*grid, save("small.shp", box(0, 0, 80, 60), crs=None))
+    assert run.json(*grid, "small.shp", "--crs", "local")["area"] == 4800
+    assert "in degrees, but holds" in run.error(*grid, save("wrong.gpkg", crs=4326))
+    save("shed.gpkg", box(*HERE, HERE[0] + 60, HERE[1] + 90), crs=4326)
+    fixed = run.json(*grid, "wrong.gpkg", "--crs", "EPSG:32631", "--exclude", "shed.gpkg")
+    assert fixed["area"] == pytest.approx(3000)
+    astray = run.json(*grid, save("astray.gpkg", crs=31370))
+    assert "° N" in astray["warnings"][0]
+    assert "not a known CRS" in run.error(*grid, "metres.shp", "--crs", "EPSG:1")
+
+
+def test_layers_and_where(run):
+    save("a.gpkg", Point(HERE), layer="wells")
+    save(
+        "a.gpkg",
+        [FIELD, affinity.translate(FIELD, 500)],
+        columns={"name": ["x", "y"]},
+        layer="lots",
+    )
+    assert gs.read_site("a.gpkg", where="name = 'x'").area == AREA
+    save("a.gpkg", Point(HERE).buffer(9), layer="tanks")
+    assert "lots, tanks" in run.error("cells", "a.gpkg")
+    assert (
+        run.json("cells", "a.gpkg", "--layer", "lots", "--exclude", "a.gpkg|layername=tanks")[
+            "area"
+        ]
+        < 16_750
+    )
+    assert "No feature" in run.error("cells", "a.gpkg", "--layer", "lots", "--where", "name = 'z'")
+    assert "--where" in run.error("cells", "a.gpkg", "--layer", "lots", "--where", "nonsense = = 1")
+    assert "no polygon" in run.error("cells", "a.gpkg", "--layer", "wells")
+
+
+def test_untidy_geometry():
+    corners = FIELD.exterior.coords
+    drawings = {
+        "overlapping": [FIELD, FIELD.buffer(-10), None],
+        "raised": [shapely.force_3d(FIELD, 12)],
+        "closed line": [LineString(corners)],
+        "separate lines": [LineString(corners[k : k + 2]) for k in range(6)],
+        "collection": [shapely.GeometryCollection([FIELD, Point(HERE)])],
+    }
+    for name, shapes in drawings.items():
+        assert gs.read_site(save(f"{name}.gpkg", shapes)).area == AREA
+    assert gs.Site(LineString(corners), crs=32631, as_line=True).geometry.length == pytest.approx(
+        420
+    )
+    ring = [
+        list(corner) for corner in gpd.GeoSeries([FIELD], crs=32631).to_crs(4326)[0].exterior.coords
+    ]
+    Path("bare.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    assert gs.read_site("bare.json").area == AREA
+
+
+@pytest.mark.parametrize("crs", [32631, 4326])
+def test_a_self_crossing_outline_keeps_every_lobe(crs):
+    bow = affinity.translate(Polygon([(0, 0), (400, 400), (400, 0), (0, 400)]), *HERE)
+    with pytest.warns(gs.GeosampleWarning, match="crosses itself"):
+        assert gs.read_site(save("bow.gpkg", bow, to=crs)).area == pytest.approx(80_000, rel=1e-3)
+    angles = np.radians(np.arange(5) * 144)
+    assert local(Polygon(50 * np.c_[np.sin(angles), np.cos(angles)])).geometry.contains(Point(0, 0))
+
+
+def test_nothing_to_sample(run):
+    assert "zero area" in run.error(
+        "cells", save("flat.gpkg", affinity.translate(Polygon([(0, 0), (9, 9), (20, 20)]), *HERE))
+    )
+    save("a.gpkg")
+    assert "No drillable" in run.error("cells", "a.gpkg", "--obstacles", "a.gpkg")
+    assert "No drillable" in run.error("cells", "a.gpkg", "--setback", 60)
+    assert "whole site" in run.error("cells", "a.gpkg", "--exclude", "a.gpkg")
+    assert "needs an area" in run.error(
+        "coverage", save("line.gpkg", LineString(FIELD.exterior.coords[:3])), "-n", 3
+    )
+    for name in (
+        "junk.shp",
+        "junk.gpkg",
+        "junk.zip",
+        "junk.geojson",
+        "junk.xlsx",
+        "junk.kml",
+        "junk.csv",
+    ):
+        Path(name).write_bytes(b"not what it says \x00\xff")
+        assert name in run.error("cells", name)
+
+
+def test_other_layers_are_reprojected_or_said_to_miss(run):
+    save("a.gpkg")
+    half = box(*HERE, HERE[0] + 60, HERE[1] + 90)
+    assert gs.read_site(
+        "a.gpkg", exclude=save("half.geojson", half, to=4326)
+    ).area == pytest.approx(3000, abs=0.1)
+    assert (
+        "misses the site"
+        in run.json("cells", "a.gpkg", "--obstacles", save("far.gpkg", half, crs=32633))[
+            "warnings"
+        ][0]
+    )
+    assert "miss the site" in run.error(
+        "evaluate", "a.gpkg", save("wells.gpkg", half.centroid, crs=32633)
+    )
+    cable = save("cable.gpkg", LineString([HERE, (HERE[0] + 90, HERE[1] + 90)]), to=3857)
+    points = gs.grid_design("a.gpkg", spacing=4, obstacles=cable, setback=3).points
+    assert 3 <= points.distance(gpd.read_file(cable).to_crs(32631).geometry[0]).min() < 6
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding", "spelling"),
+    [
+        (["國語", "臺灣省"], "big5", "Big-5"),
+        (["東京の工場", "倉庫"], "cp932", "shiftjis"),
+        (["污染场地", "仓库"], "gbk", "936"),
+        (["Müller", "Søndergård"], "cp1252", "ANSI 1252"),
+    ],
+)
+def test_legacy_encodings(run, names, encoding, spelling):
+    save("a.shp", [FIELD, affinity.translate(FIELD, 500)], columns={"name": ["A" * 20, "B" * 20]})
+    table = Path("a.dbf").read_bytes()
+    for letter, name in zip("AB", names, strict=True):
+        table = table.replace(letter.encode() * 20, name.encode(encoding).ljust(20))
+    Path("a.dbf").write_bytes(table)
+    Path("a.cpg").write_text(spelling)
+    by_name = ("grid", "a.shp", "-n", 1, "--by", "name")
+    assert [group["group"] for group in run.json(*by_name)["groups"]] == names
+    Path("a.cpg").unlink()
+    assert gs.read_site("a.shp").area == pytest.approx(16_800)
+    assert gs.read_site("a.shp", where=f"name = '{names[1]}'").area == AREA
+    if run(*by_name, "--json") != 0:
+        assert "--encoding" in run.err
+        run(*by_name, "--json", "--encoding", encoding)
+    assert [group["group"] for group in json.loads(run.out)["groups"]] == names
