@@ -69,6 +69,7 @@ def run(request: Request, feedback: Any) -> Outcome | None:
 def _guarded(request: Request, outcome: Outcome, progress: Any) -> None:
     errors = library.load("errors")
     try:
+        library.import_wheels()
         with errors.collect_warnings(pass_on=False):
             _compute(request, outcome, progress)
     except errors.GeosampleError as error:

@@ -16,7 +16,8 @@ import pytest
 import geosample as gs
 
 ROOT = Path(__file__).parent.parent
-PACKAGES = [ROOT / ".venv-qgis" / "pyproj", *ROOT.glob(".venv-qgis/lib/python*/site-packages")]
+PACKAGES = [*ROOT.glob(".venv-qgis/lib/python*/site-packages")]
+NEWER_WHEELS = ROOT / ".venv-qgis" / "wheels"
 # Debian 12's wrapper passes a flag that the program rejects.
 PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 
@@ -32,7 +33,7 @@ def archive(tmp_path_factory):
 @pytest.fixture(scope="module")
 def qgis(archive, tmp_path_factory):
     """Runs a command with the plugin installed in a scratch profile."""
-    if not PROCESS or len(PACKAGES) < 2:
+    if not PROCESS or not (PACKAGES and NEWER_WHEELS.is_dir()):
         reason = "QGIS is not set up here; on Debian, run .ci/install-qgis"
         (pytest.fail if os.environ.get("GEOSAMPLE_REQUIRE_QGIS") else pytest.skip)(reason)
     home = tmp_path_factory.mktemp("qgis")
@@ -49,7 +50,9 @@ def qgis(archive, tmp_path_factory):
         **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")},
     }
 
-    def call(*words, **changes):
+    def call(*words, newer=False, **changes):
+        if newer:
+            changes["PYTHONPATH"] = f"{NEWER_WHEELS}{os.pathsep}{environment['PYTHONPATH']}"
         options = {"env": environment | changes, "cwd": home, "text": True, "timeout": 300}
         return subprocess.run(list(map(str, words)), capture_output=True, check=False, **options)
 
@@ -71,10 +74,11 @@ def test_the_zip_meets_the_plugin_repositorys_rules(archive):
     assert metadata["general"]["version"] == gs.__version__
 
 
-def test_qgis_process_runs_the_main_job(qgis, samples, tmp_path):
+@pytest.mark.parametrize("newer", [False, True], ids=["oldest", "newer wheels"])
+def test_qgis_process_runs_the_main_job(qgis, samples, tmp_path, newer):
     inputs = (f"INPUT={samples / 'site.shp'}", f"OBSTACLES={samples / 'buildings.shp'}")
     options = ("RADIUS=15", "CONFIDENCE=0.95", "EFFORT=quick", f"OUTPUT={tmp_path / 'plan.gpkg'}")
-    done = qgis(PROCESS, "run", "geosample:hotspot", "--json", "--", *inputs, *options)
+    done = qgis(PROCESS, "run", "geosample:hotspot", "--json", "--", *inputs, *options, newer=newer)
     assert done.returncode == 0, done.stderr
     results, points = json.loads(done.stdout)["results"], gpd.read_file(tmp_path / "plan.gpkg")
     assert results["N"] == len(points) <= 18
@@ -98,6 +102,6 @@ def test_a_missing_dependency_leaves_the_tools_and_says_what_to_run(qgis, sample
 
 @pytest.mark.parametrize("script", ["tools.py", "session.py"])
 def test_inside_qgis(qgis, samples, script):
-    done = qgis("python3", ROOT / "tests" / "in_qgis" / script, samples)
+    done = qgis("python3", ROOT / "tests" / "in_qgis" / script, samples, newer=script == "session.py")
     assert done.returncode == 0, done.stdout + done.stderr
     assert re.search(r"Ran \d+ tests", done.stderr)
