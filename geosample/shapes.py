@@ -109,6 +109,8 @@ def enclosed(lines: Array) -> tuple[Geometry, Array]:
     filled = [*map(_wound, rings), areal(shapely.union_all(parts(faces, 2)))]
     area = _EMPTY
     for shape in sorted(filled, key=lambda s: -s.area):
-        is_hole = not area.is_empty and not shape.is_empty and shapely.contains_properly(area, shape)
+        is_hole = (
+            not area.is_empty and not shape.is_empty and shapely.contains_properly(area, shape)
+        )
         area = area.difference(shape) if is_hole else area.union(shape)
     return areal(area), parts([cuts, dangles], 1)

@@ -67,6 +67,7 @@ SAME = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "estimate flag": CLEAN.replace("12.5", "12.5 J"),
     "exponent": CLEAN.replace("1250", "1.25E+03"),
+    "summary rows": CLEAN + "Mean,500043.5,5600046.75,421\nTotal:,,,1263\n",
     "blank with no place": CLEAN + "Trip blank,,,0.1\n",
     "long form": "x,y,analyte,result\n"
     + "".join(f"{x},{y},Zinc,{v}\n{x},{y},Lead,9\n" for (x, y), v in zip(XY, VALUES, strict=True)),

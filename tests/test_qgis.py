@@ -102,6 +102,8 @@ def test_a_missing_dependency_leaves_the_tools_and_says_what_to_run(qgis, sample
 
 @pytest.mark.parametrize("script", ["tools.py", "session.py"])
 def test_inside_qgis(qgis, samples, script):
-    done = qgis("python3", ROOT / "tests" / "in_qgis" / script, samples, newer=script == "session.py")
+    done = qgis(
+        "python3", ROOT / "tests" / "in_qgis" / script, samples, newer=script == "session.py"
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     assert re.search(r"Ran \d+ tests", done.stderr)

@@ -18,7 +18,7 @@ import pyogrio
 
 from .. import columns, limits
 from ..checks import listing
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..layers import Reading
 from ..values import is_numeric
 from . import encodings
@@ -28,6 +28,10 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".wkt")
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _HEADER_ROWS = 100
 _WKT = re.compile(r"\s*(multi)?(polygon|linestring|point)\s*z?m?\s*\(", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"((grand )?total|summe?|mean|average|median|min(imum)?|max(imum)?|合計|合计|平均)\W*",
+    re.IGNORECASE,
+)
 _SWALLOWED_ROW = re.compile(r"\d[,;\t|]-?[\d.,]+[,;\t|][-<\d]")
 
 Row = tuple[int, list[Any]]
@@ -114,6 +118,8 @@ def _table(rows: list[Row], header: Row, places: list[int], name: str) -> pd.Dat
     line, names = header[0], [" ".join(str(cell).split()) for cell in header[1]]
     body = [(n, cells) for n, cells in rows if n > line and cells != header[1]]
     body = [(n, cells + [""] * (len(names) - len(cells))) for n, cells in body]
+    while body and (label := next(filter(_SUMMARY.fullmatch, map(str, body[-1][1][:3])), None)):
+        warn(f"Row {body.pop()[0]} of {name}, {label!r}, is a summary and was skipped.")
     located = [k for k, (_, cells) in enumerate(body) if _is_located(cells, places)]
     kept = []
     for k, (n, cells) in enumerate(body):

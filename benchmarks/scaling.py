@@ -1,0 +1,58 @@
+"""Time and memory against the number of samples and of vertices, and the minimax records.
+
+python benchmarks/scaling.py
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from measuring import alone, show  # isort: skip
+
+import numpy as np
+import shapely
+
+import geosample as gs
+
+# The best known radii on the unit square: Nurmela and Östergård, and Friedman's tables.
+RECORDS = {5: 0.326161, 6: 0.298727, 7: 0.274292, 10: 0.218234, 12: 0.2023}
+
+
+def design(tool: str, n: int, vertices: int) -> int:
+    """A lobed site of about 13 ha with a rough edge, and a radius that ``n`` samples nearly cover."""
+    turn = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    reach = (
+        200 + 45 * np.sin(3 * turn) + 20 * np.sin(7 * turn) + 0.5 * np.sin(vertices // 50 * turn)
+    )
+    site = gs.Site(shapely.Polygon(reach[:, None] * np.c_[np.cos(turn), np.sin(turn)]), crs="local")
+    if tool == "hotspot":
+        return len(gs.hotspot_design(site, n=n, radius=0.6 * (site.area / n) ** 0.5).points)
+    return len(gs.coverage_design(site, n=n, criterion=tool).points)
+
+
+def main() -> None:
+    for tool in ("hotspot", "mmsd", "minimax"):
+        pairs = {
+            "100 to 1,000 samples": ((100, 500), (1000, 500)),
+            "5,000 to 50,000 vertices": ((100, 5000), (100, 50_000)),
+        }
+        for name, pair in pairs.items():
+            (_, small, _), (_, large, memory) = (
+                alone(partial(design, tool, *size)) for size in pair
+            )
+            show(f"{tool}: {name}", f"{large / small:.1f} times, {memory:.0f} MB", "12 times, 1 GB")
+        count, seconds, memory = alone(partial(design, tool, 5000, 500))
+        show(f"{tool}: {count:,} samples", f"{seconds:.0f} s, {memory:.0f} MB")
+    square = gs.Site(shapely.box(0, 0, 1, 1), crs="local")
+    excess = [
+        gs.coverage_design(square, n=n, criterion="minimax", seed=seed).summary["max_distance"]
+        / record
+        - 1
+        for n, record in RECORDS.items()
+        for seed in range(5)
+    ]
+    show("minimax: worst excess over the records, five seeds", f"{max(excess):.2%}", "0.5% or less")
+
+
+if __name__ == "__main__":
+    main()
