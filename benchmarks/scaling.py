@@ -19,7 +19,7 @@ RECORDS = {5: 0.326161, 6: 0.298727, 7: 0.274292, 10: 0.218234, 12: 0.2023}
 
 
 def design(tool: str, n: int, vertices: int) -> int:
-    """A lobed site of about 13 ha with a rough edge, and a radius that ``n`` samples nearly cover."""
+    """A lobed site of 13 ha with a rough edge, and a radius at which ``n`` nearly cover it."""
     turn = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
     reach = (
         200 + 45 * np.sin(3 * turn) + 20 * np.sin(7 * turn) + 0.5 * np.sin(vertices // 50 * turn)

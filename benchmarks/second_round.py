@@ -26,17 +26,17 @@ from geosample.geostats.model import Model
 DECISION = {"value": "zinc", "threshold": 500, "false_negative_cost": 10, "false_positive_cost": 2}
 
 
-def against_peers(data: Data) -> None:
+def against_peers(data: Data, kind: str) -> None:
+    # PyKrige's range is three times an exponential model's scale.
+    scale = 897 if kind == "spherical" else 299
     places = np.random.default_rng(0).uniform(
         data.xy.min(axis=0), data.xy.max(axis=0), (100_000, 2)
     )
-    ours, fast = timed(
-        lambda: Kriging(Model("spherical", 0.59, 897, 0.05), data).predict(places), 3
-    )
+    ours, fast = timed(lambda: Kriging(Model(kind, 0.59, scale, 0.05), data).predict(places), 3)
     stated = {"psill": 0.59, "range": 897, "nugget": 0.05}
-    model = gstools.Spherical(dim=2, var=0.59, len_scale=897, nugget=0.05)
+    model = getattr(gstools, kind.title())(dim=2, var=0.59, len_scale=scale, nugget=0.05)
     peers = {
-        "PyKrige": lambda: OrdinaryKriging(*data.xy.T, data.z, "spherical", stated).execute(
+        "PyKrige": lambda: OrdinaryKriging(*data.xy.T, data.z, kind, stated).execute(
             "points", *places.T
         ),
         "GSTools": lambda: gstools.krige.Ordinary(model, data.xy.T, data.z, exact=True)(places.T),
@@ -45,7 +45,7 @@ def against_peers(data: Data) -> None:
         theirs, slow = timed(peer, 2)
         gap = np.abs(np.subtract(ours, theirs)).max()
         show(
-            f"Kriging 100,000 cells against {name} (differs by {gap:.0e})",
+            f"100,000 cells, {kind}, against {name} (differs by {gap:.0e})",
             f"{slow / fast:.1f} times",
             "3 or more",
         )
@@ -86,7 +86,7 @@ def main(observations: str, area: str) -> None:
         "the swarm alone, 200 particles and 100 steps": search.fly(np.empty((0, 10, 2)), 200, 100)[
             0
         ],
-        "coverage, with the observations as existing samples": site.frame.to_local(
+        "coverage, given the observations": site.frame.to_local(
             gs.coverage_design(site, n=10, existing=table).table[["x", "y"]].to_numpy()
         ),
     }
@@ -99,7 +99,8 @@ def main(observations: str, area: str) -> None:
         f"{seconds:.0f} s, {memory:.0f} MB",
         "under 1.5 GB",
     )
-    against_peers(data)
+    for kind in ("spherical", "exponential"):
+        against_peers(data, kind)
 
 
 if __name__ == "__main__":

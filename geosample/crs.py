@@ -179,7 +179,7 @@ class Frame:
 
     def shapes_to_crs(self, shapes: Any) -> Any:
         """Geometries from working metres into the site's CRS, unbroken at the 180° meridian."""
-        if self.is_reprojected:
+        if self.plane is not None and self.is_reprojected:
             shapes = densify(shapes, self.plane)
         shapes = shapely.transform(shapes, self.to_crs)
         in_degrees = self.crs is not None and self.crs.is_geographic

@@ -64,7 +64,7 @@ class LatticeArea:
         return xy[self._ground.contains(xy)]
 
     def with_count(self, lattice: Lattice, n: int) -> Lattice:
-        """The lattice respaced to hold ``n`` nodes or, if bisection finds none, the nearest count."""
+        """The lattice respaced to hold ``n`` nodes, or the nearest count that bisection finds."""
         spacing, factor = math.sqrt(self.area.area / (n * lattice.aspect)), 1 + 1 / math.sqrt(n)
         dense, wide, tried = 0.0, math.inf, []
         for _ in range(30):

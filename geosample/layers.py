@@ -1,4 +1,4 @@
-"""Whatever a caller passes as a layer, as a table: a path, a GeoDataFrame, shapes or coordinates."""
+"""A table from whatever is passed as a layer: a path, a GeoDataFrame, shapes or coordinates."""
 
 from __future__ import annotations
 

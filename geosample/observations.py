@@ -121,7 +121,7 @@ def read_observations(
 
 
 def _distinct(table: pd.DataFrame, names: tuple[str, ...]) -> dict[str, Array]:
-    """The different words in the column with one of the names, each with the rows that hold it."""
+    """The different words in the column with one of the names, and the rows of each."""
     column = columns.find(table.columns, names, unique=False)
     words = np.array([] if column is None else [columns.key(cell) for cell in table[column]])
     first = np.unique(words, return_index=True)[1]

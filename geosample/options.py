@@ -63,7 +63,7 @@ ELLIPSE = (
     _rare(
         "angle",
         "number",
-        "Direction of the long axis (degrees from north)",
+        "Long axis (degrees from north)",
         "Of the long axis, clockwise from north. If omitted, all directions are averaged.",
     ),
 )
@@ -71,7 +71,7 @@ PRIOR = (
     _rare(
         "prior",
         "shapes",
-        "Where a hot spot is more likely (polygons with weights)",
+        "Likelier ground (weighted polygons)",
         "A raster, or polygons with weights, saying where a hot spot is more likely.",
     ),
     _rare(
@@ -158,7 +158,7 @@ MODEL = (
     _rare(
         "angle",
         "number",
-        "Direction of the long scale (degrees from north)",
+        "Long scale (degrees from north)",
         "Of the longest correlation, clockwise from north.",
     ),
     _rare(
@@ -191,13 +191,13 @@ DECISION = (
     Option(
         "false_negative_cost",
         "number",
-        "Cost of leaving bad ground (for each m², or metre of line)",
+        "Cost of leaving bad ground (per m² or m)",
         "Cost of leaving bad ground, for each m² or metre of line.",
     ),
     Option(
         "false_positive_cost",
         "number",
-        "Cost of treating good ground (for each m², or metre of line)",
+        "Cost of treating good ground (per m² or m)",
         "Cost of treating good ground, for each m² or metre of line.",
     ),
 )
@@ -212,7 +212,7 @@ SITE = (
     Option(
         "setback",
         "number",
-        "Setback from edges and obstacles (metres)",
+        "Setback (metres)",
         "Metres that samples keep from the edge and from obstacles.",
         default=0,
     ),
@@ -399,7 +399,7 @@ MAPPING = (
     Option(
         "suspect_level",
         "text",
-        "Suspected level: mean, mean+sd or a concentration",
+        "Suspect level (mean, mean+sd or a value)",
         "What the suspects exceed: mean, mean+sd (if omitted) or a concentration.",
     ),
     Option(

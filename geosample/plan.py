@@ -104,8 +104,12 @@ class Plan:
         site, xy, columns = self.site, self._details.xy, dict(self._details.columns)
         written = site.written(xy)
         lonlat = np.round(site.frame.to_lonlat(site.frame.to_local(written)), 9)
-        first = {name: columns.pop(name) for name in ("sample_id", "cell_id") if name in columns}
-        places = dict(zip(("x", "y", "lon", "lat"), (*written.T, *lonlat.T), strict=True))
+        first: dict[str, Any] = {
+            name: columns.pop(name) for name in ("sample_id", "cell_id") if name in columns
+        }
+        places: dict[str, Any] = dict(
+            zip(("x", "y", "lon", "lat"), (*written.T, *lonlat.T), strict=True)
+        )
         if site.route is not None:
             places["chainage"] = np.round(site.route.chainage(xy), 3)
         data = {**first, **places, **columns}

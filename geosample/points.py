@@ -92,7 +92,7 @@ def _from_columns(site: Site, table: pd.DataFrame, strict: bool) -> Points:
     for pair, crs in coordinate_columns(table, site.reading, strict=strict):
         try:
             xy = coordinates(table, pair, mark)
-            located = np.isfinite(xy).all(axis=1)
+            located: Any = np.isfinite(xy).all(axis=1)
             remedy = f"pass --x {pair[1]!r} --y {pair[0]!r}"
             return Points(_land(site, xy[located], crs, name, remedy), _located(table, located))
         except InputError as error:

@@ -150,7 +150,7 @@ class Site:
         """
         xy = shapely.get_coordinates(found)
         given = parse_crs(self.options["crs"])
-        readings = [label] if label is not None else [self.crs, given]
+        readings: list[CRS | None] = [label] if label is not None else [self.crs, given]
         if label is not None and self.options["crs"] is not None and label == self._label:
             readings.append(self.crs)
         placed = None

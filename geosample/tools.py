@@ -75,7 +75,7 @@ _ALL = (
         "evaluate",
         "evaluate",
         "Check a plan",
-        "Says how good any set of points is: the chance of missing a hot spot of each radius, where "
+        "Says how good any points are: the chance of missing a hot spot of each radius, where "
         "it would be missed, the average distance to a sample, and the largest circle that could "
         "hide between the samples.",
         "site.shp plan.geojson --radius 10 --radius 15 --missed missed.gpkg",

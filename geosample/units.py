@@ -42,7 +42,8 @@ def equal_units(area: Geometry, unit_area: float, progress: Progress = SILENT) -
     """Each part of the site in the nearest whole number of equal pieces, by straight cuts."""
     limits.UNITS.check(area.area / unit_area, "raise --unit-area")
     waiting = [(part, max(1, round(part.area / unit_area))) for part in shapes.parts(area, 2)]
-    total, units = sum(count for _, count in waiting), []
+    total = sum(count for _, count in waiting)
+    units: list[Geometry] = []
     while waiting:
         progress(len(units) / total)
         piece, count = waiting.pop()
@@ -57,7 +58,7 @@ def _halved(area: Geometry, count: int) -> list[tuple[Geometry, int]]:
     """The straight cut, between whole numbers of units, that leaves the most compact pieces."""
     side = math.sqrt(area.area / count)
     light = shapes.simplified(area, side / 100)
-    trials = []
+    trials: list[tuple[float, int, float, int]] = []
     for angle in np.arange(0, 180, 15) - shapes.bearing(light):
         turned = affinity.rotate(light, -angle, (0, 0))
         rows = max(2, round((turned.bounds[2] - turned.bounds[0]) / side))

@@ -1,4 +1,4 @@
-"""One Processing algorithm for any tool of the catalogue: layers in, one library call, layers out."""
+"""The Processing algorithm for any tool: layers in, one library call, layers out."""
 
 from __future__ import annotations
 

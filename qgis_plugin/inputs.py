@@ -70,7 +70,7 @@ def _is_file(text: str) -> bool:
 
 
 def _plain_file(value: Any, context: Any) -> str | None:
-    """A file that the library reads better than QGIS: one that is not loaded, or an unedited table."""
+    """A file that the library reads better than QGIS: one not loaded, or an unedited table."""
     layer = value if hasattr(value, "isModified") else None
     if isinstance(value, str):
         layer = QgsProcessingUtils.mapLayerFromString(value, context, False)

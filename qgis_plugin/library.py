@@ -67,7 +67,7 @@ def missing_dependencies() -> str:
     if not lacking:
         return ""
     wanted = [f'"{package}>={_LEAST[package]}"' for package in lacking]
-    # QGIS's compiled parts are built for its own NumPy, so that and its companions stay as they are.
+    # QGIS's compiled parts are built for its own NumPy, so that must stay as it is.
     wanted += [f'"{p}=={found[p]}"' for p in ("numpy", "pandas") if p not in lacking]
     target = Path(QgsApplication.qgisSettingsDirPath(), "python")
     python, where = "python3", "a terminal"
@@ -81,5 +81,6 @@ def missing_dependencies() -> str:
         python = f'"{beside[0]}"' if beside else python
     return (
         f"geosample needs {', '.join(f'{p} {_LEAST[p]} or later' for p in lacking)}. Run this in "
-        f'{where}, then restart QGIS: {python} -m pip install --target "{target}" {" ".join(wanted)}'
+        f"{where}, then restart QGIS: "
+        f'{python} -m pip install --target "{target}" {" ".join(wanted)}'
     )

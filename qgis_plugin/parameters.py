@@ -38,7 +38,7 @@ _VALUE_NAME = options.Option(
 _PRIOR_RASTER = options.Option(
     "prior_raster",
     "raster",
-    "Where a hot spot is more likely (raster)",
+    "Likelier ground (raster of weights)",
     "Weights as a raster.",
     rare=True,
 )
@@ -110,7 +110,8 @@ def arguments(
     algorithm: Any, offered: list[Any], given: dict[str, Any], context: Any, feedback: Any
 ) -> dict[str, Any]:
     """The options that are set. Layers come as functions, to be called on the worker's thread."""
-    found = {}
+    found: dict[str, Any] = {}
+    value: Any
     for option in offered:
         name, kind = parameter_name(option.name), option.kind
         if is_unset(given.get(name)):

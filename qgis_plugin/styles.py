@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -46,6 +47,10 @@ def style_on_load(context: Any, layer: str, style: str, *details: Any) -> None:
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(_alive[-1])
 
 
+def _draw_with(layer: Any, symbol: Any) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
 def _label(layer: Any, column: str) -> None:
     halo, text, labels = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
@@ -60,7 +65,7 @@ def _label(layer: Any, column: str) -> None:
 
 def _samples(layer: Any) -> None:
     marker = {"name": "circle", "color": _SAMPLE, "outline_color": "white", "size": "3"}
-    layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(marker))
+    _draw_with(layer, QgsMarkerSymbol.createSimple(marker))
     _label(layer, "sample_id")
 
 
@@ -71,13 +76,11 @@ def _hatched(layer: Any) -> None:
         symbol = QgsFillSymbol.createSimple(
             {"color": _MISSED, "outline_color": _MISSED, "style": "b_diagonal"}
         )
-    layer.renderer().setSymbol(symbol)
+    _draw_with(layer, symbol)
 
 
 def _outlined(layer: Any) -> None:
-    layer.renderer().setSymbol(
-        QgsFillSymbol.createSimple({"style": "no", "outline_color": "#1d2733"})
-    )
+    _draw_with(layer, QgsFillSymbol.createSimple({"style": "no", "outline_color": "#1d2733"}))
 
 
 def _colour_ramp() -> QgsGradientColorRamp:

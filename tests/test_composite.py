@@ -92,8 +92,8 @@ def test_equal_units_are_equal_and_compact(name):
 
 
 def test_each_unit_gets_its_own_layout_and_identical_ones_are_solved_once(monkeypatch):
-    solved, solve = [], composite._layout
-    monkeypatch.setattr(composite, "_layout", lambda *given: solved.append(1) or solve(*given))
+    solved, solve = [], composite.best_layout
+    monkeypatch.setattr(composite, "best_layout", lambda *given: solved.append(1) or solve(*given))
     shed, hall = box(40, 40, 50, 50), box(85, 85, 125, 125)
     plan = gs.composite_design(
         local(box(0, 0, 120, 120), obstacles=[shed, hall]), unit_size=30, n=4, effort="quick"

@@ -97,7 +97,7 @@ def test_grids_by_count_are_true_lattices(pattern, neighbours, fit):
 
 
 def test_an_impossible_count_is_explained_and_fit_finds_it():
-    with pytest.raises(gs.UnreachableError, match="nearest count is [68]"):
+    with pytest.raises(gs.UnreachableError, match=r"nearest count is [68]"):
         gs.grid_design(local(SITES["square"]), n=7)
     assert gs.grid_design(local(SITES["square"]), n=7, fit=True).summary["n"] == 7
 

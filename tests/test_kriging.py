@@ -123,6 +123,14 @@ def test_a_nugget_is_in_the_ground_and_an_error_is_not():
     assert 0.2 < smoothed["sd"].min() <= smoothed["sd"].max() < 0.5
 
 
+@pytest.mark.parametrize("mean", [None, 0.3])
+def test_skipping_observations_beyond_the_range_changes_nothing(mean):
+    model = Model("spherical", 1, 15, 0.1, mean=mean, anisotropy=0.5, angle=20)
+    kriging = Kriging(model, data_of(field(60, model)))
+    places = np.random.default_rng(1).uniform(-50, 150, (20_000, 2))
+    assert np.allclose(kriging.predict(places), kriging.predict(places, exact=True), 0, 1e-12)
+
+
 def test_likelihood_against_scipy():
     model = Model(scale=20, nugget=0.2, mean=0.1)
     data = data_of(field(20, model))

@@ -112,8 +112,9 @@ def test_a_failure_leaves_every_file_as_it_was(run, samples, monkeypatch):
 
 LEVEE = "levee.geojson levee_borings.csv --model gaussian --variance 40 --scale 200 --threshold 15"
 COSTS = "--false-negative-cost 10 --false-positive-cost 2"
+QUICK = "--effort quick"
 RUNS = {
-    "hotspot site.shp --obstacles buildings.shp --radius 25 --confidence 0.9 --prior suspects.geojson --effort quick": "Miss rate against count",
+    f"hotspot site.shp --radius 25 -n 6 --prior suspects.geojson {QUICK}": "against count",
     "coverage site.shp -n 5 --existing results.csv --effort quick": "Existing sample",
     "grid site.shp --spacing 30 --radius 15 --by name": "Former works",
     "evaluate site.shp results.csv --radius 9 --radius 12 --shape 0.5": "Miss rate against radius",
@@ -122,10 +123,10 @@ RUNS = {
     "cells levee.geojson": "Cells",
     f"krige site.shp results.csv --threshold 400 {COSTS}": "Variogram",
     f"krige {LEVEE}": "Stretches to treat",
-    f"voi site.shp results.csv --threshold 400 {COSTS} -n 2 --cell-size 5 --effort quick": "Value against count",
+    f"voi site.shp results.csv --threshold 400 {COSTS} -n 2 {QUICK}": "Value against count",
     f"voi {LEVEE} {COSTS} --sample-cost 200 --effort quick": "Cost against count",
     "composite site.shp --unit-area 4000 --effort quick": "Official cross",
-    "mapping site.shp -n 5 --suspect suspects.geojson --cell-size 10 --realizations 40 --effort quick": "Best grid",
+    f"mapping site.shp -n 5 --suspect suspects.geojson --realizations 40 {QUICK}": "Best grid",
 }
 
 

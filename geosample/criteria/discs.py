@@ -103,7 +103,7 @@ class Discs:
         closes -= TURN * wraps
         owner, everyone = np.concatenate([i, j]), np.arange(size)
         depth = np.bincount(owner, wraps, size)
-        east = self._weight_at(xy + (1.0, 0.0))
+        east = self._weight_at(np.add(xy, (1, 0)))
 
         circle = np.concatenate([everyone, everyone, crosser, owner, owner])
         angle = np.concatenate([np.zeros(size), np.full(size, TURN), crossing, opens, closes])

@@ -49,7 +49,7 @@ class Gaps:
         return scores, gradients
 
     def _peaks(self, samples: Array) -> tuple[Array, Array, Array]:
-        """Each candidate place, three samples nearest to it, and each one's part in its distance."""
+        """Each candidate place, its three nearest samples, and their parts in its distance."""
         everything = np.concatenate([samples, self._corners])
         frame = everything.mean(axis=0) + np.ptp(everything, axis=0).max() * np.array(
             [(3.1, 3), (3, -3.2), (-3.3, 3), (-3, -3)]

@@ -58,7 +58,7 @@ class MapError:
         measure: Measure,
         precision: Any = np.float64,
     ) -> None:
-        """``fields`` holds the true values on the model's scale, and ``measured`` them with error."""
+        """``fields`` holds true values on the model's scale, and ``measured`` them with error."""
         self._model, self._places, self._nodes, self._measure = model, places, nodes, measure
         self._measured, self._precision = measured, precision
         # Centring keeps single precision accurate; `_unit` brings the errors back to scale.

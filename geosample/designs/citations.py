@@ -9,8 +9,8 @@ VALUE_OF_INFORMATION = (
     "Information."
 )
 COMPOSITES = (
-    "Yoneda and Morisawa. 土壌汚染概況調査における5地点混合方式の統計的性質 (statistical properties of "
-    "the five-point composite in preliminary soil surveys)."
+    "Yoneda and Morisawa. 土壌汚染概況調査における5地点混合方式の統計的性質 "
+    "(statistical properties of the five-point composite in preliminary soil surveys)."
 )
 MAPPING = (
     "Fukushima, Yoneda, Morisawa and Bannai (2007). Examination of Fixing Method of Optimal "

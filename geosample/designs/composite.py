@@ -3,72 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely import Geometry
 
 from .. import checks, limits, shapes
-from ..arrays import NO_POINTS, Array
-from ..cells import clip
+from ..arrays import Array
 from ..charts import Chart, Series, counted
-from ..criteria.mean_error import Correlation, MeanError
+from ..criteria.mean_error import Correlation
 from ..errors import InputError, warn
-from ..ground import Ground
 from ..plan import Features, Plan
-from ..progress import Progress
-from ..search.descent import descend
-from ..search.genetic import Breeding, evolve
-from ..search.starts import k_means
 from ..search.walk import walking_order
-from ..site import Site
 from ..units import equal_units, square_units
 from . import citations
+from .composite_search import BREEDING, Unit, best_layout, units_of, variances
 from .job import EFFORTS, Job, design, sample_count, sample_plan
 
 PATTERNS = ("optimal", "cross", "diagonal")
-_DISTANCES = {"cross": 10.0, "diagonal": 13.0}  # metres from the centre, on about 1,000 m²
-_BREEDING = {
-    "quick": Breeding(10, 1, 3, 3),
-    "normal": Breeding(24, 2, 5, 8),
-    "thorough": Breeding(60, 5, 12, 20),
-}
-
-
-@dataclass(frozen=True)
-class _Unit:
-    """One area to be represented by one composite, moved so that its bounds start at the origin."""
-
-    area: Geometry
-    drillable: Geometry
-    fixed: Array
-    corner: Array
-
-    @property
-    def key(self) -> tuple[bytes, ...]:
-        """Equal for units that are the same to a hundredth of a millimetre."""
-        found = shapely.normalize(shapely.simplify([self.area, self.drillable], 1e-7))
-        places = [np.round(shapely.get_coordinates(shape), 5) + 0.0 for shape in found]
-        return *(
-            xy[np.lexsort(xy.T)].tobytes() for xy in map(partial(np.unique, axis=0), places)
-        ), self.fixed.tobytes()
-
-    def criterion(self, scale: float | None, panels: int = 96) -> MeanError:
-        known = scale and Correlation(scale, scale)
-        correlation = known or Correlation.unknown(shapes.diameter(self.area))
-        return MeanError(self.area, correlation, self.fixed, panels)
-
-    def five_points(self, pattern: str, distance: float | None = None) -> Array:
-        """The centre and four round it. The distances are for 1,000 m² and scale beyond 25% of it."""
-        if distance is None:
-            ratio = self.area.area / 1000
-            distance = _DISTANCES[pattern] * (1 if 0.75 <= ratio <= 1.25 else math.sqrt(ratio))
-        angle = np.radians(np.arange(4) * 90 + (45 if pattern == "diagonal" else 0))
-        offsets = np.r_[[(0, 0)], distance * np.column_stack([np.sin(angle), np.cos(angle)])]
-        return shapely.get_coordinates(self.area.centroid) + offsets
 
 
 @design("composite")
@@ -116,13 +69,13 @@ def composite_design(
     n = sample_count(5 if n is None else n, limits.INCREMENTS)
     scale = None if scale is None else checks.positive("scale", scale)
     distance = None if distance is None else checks.positive("distance", distance)
-    breeding = _BREEDING[checks.choice("effort", effort, EFFORTS)]
+    breeding = BREEDING[checks.choice("effort", effort, EFFORTS)]
     if checks.choice("pattern", pattern, PATTERNS) != "optimal" and (n != 5 or points is not None):
         raise InputError(f"--pattern {pattern} is five fixed points; drop -n and --points.")
     if distance is not None and pattern == "optimal":
         raise InputError("--distance belongs to --pattern cross or diagonal.")
     areas = _areas(job, unit_size, unit_area)
-    units = _units(site, areas)
+    units = units_of(site, areas)
     limits.SAMPLES.check(n * len(units), "use larger units or a lower -n")
 
     if points is None:
@@ -132,7 +85,7 @@ def composite_design(
             progress = job.progress.part(0.1, 0.9).step(done, len(units))
             progress(0)
             if unit.key not in solved:
-                solved[unit.key] = _layout(
+                solved[unit.key] = best_layout(
                     unit, n, scale, pattern, distance, breeding, job, progress
                 )
             layouts.append(job.finish(solved[unit.key] + unit.corner))
@@ -160,93 +113,22 @@ def _areas(job: Job, unit_size: float | None, unit_area: float | None) -> Array:
     return areas[walking_order(shapely.get_coordinates(shapely.centroid(areas)))]
 
 
-def _units(site: Site, areas: Array) -> list[_Unit]:
-    inner = shapely.buffer(areas, -site.margin, join_style="mitre") if len(areas) > 1 else areas
-    drillable = np.full(len(areas), shapely.Polygon())
-    real = ~shapely.is_empty(inner)
-    drillable[real] = clip(site.ground.geometry, inner[real])
-    existing = site.existing.xy[site.holds(site.existing.xy)]
-    home = shapely.STRtree(areas).query_nearest(shapely.points(existing), all_matches=False)[1]
-    units = []
-    for k, (area, free) in enumerate(zip(areas, drillable, strict=True)):
-        corner = np.array(area.bounds[:2])
-        free = shapes.areal(free if free.area > site.margin**2 else None)
-        area, free = shapely.transform([area, free], lambda xy, corner=corner: xy - corner)
-        units.append(_Unit(area, free, existing[home == k] - corner, corner))
-    return units
-
-
-def _layout(
-    unit: _Unit,
-    n: int,
-    scale: float | None,
-    pattern: str,
-    distance: float | None,
-    breeding: Breeding,
-    job: Job,
-    progress: Progress,
-) -> Array:
-    if unit.drillable.is_empty:
-        return NO_POINTS
-    ground, rng = Ground(unit.drillable), job.rng()
-    if pattern != "optimal":
-        xy = unit.five_points(pattern, distance)
-        if not ground.contains(xy).all():
-            warn(
-                f"Points of the {pattern} that could not be drilled moved to the nearest that can."
-            )
-        return ground.project(xy)
-    criterion, reach = unit.criterion(scale, 24), math.sqrt(unit.area.area / n) / 3
-
-    def descended(layouts: Array, progress: Progress) -> Array:
-        return descend(criterion, layouts, ground, reach=reach, iterations=30, progress=progress)[0]
-
-    places = Ground(unit.area).random(rng, 40 * n)
-    starts = [
-        k_means(places, np.ones(len(places)), n, rng, unit.fixed, 3)
-        for _ in range(breeding.descended)
-    ]
-    starts += [unit.five_points(name) for name in _DISTANCES if n == 5]
-    seeds = descended(ground.project(np.array(starts)), progress.part(0, 0.3))
-    ranked = evolve(
-        lambda x: criterion(x)[0], descended, seeds, ground, breeding, rng, progress.part(0.3, 0.9)
-    )
-    finished, scores = descend(
-        unit.criterion(scale),
-        ranked[:2],
-        ground,
-        reach=reach,
-        iterations=80,
-        progress=progress.part(0.9, 1),
-    )
-    return finished[scores.argmin()]
-
-
-def _variances(unit: _Unit, xy: Array, scale: float | None) -> tuple[float, float]:
-    """Of a layout in the unit's own coordinates, and of the official cross."""
-    if not len(xy) + len(unit.fixed):
-        return math.nan, math.nan
-    criterion = unit.criterion(scale)
-    ground = Ground(unit.area if unit.drillable.is_empty else unit.drillable)
-    return criterion.variance(xy), criterion.variance(ground.project(unit.five_points("cross")))
-
-
 def _plan(
     job: Job,
     areas: Array,
-    units: list[_Unit],
+    units: list[Unit],
     layouts: list[Array],
     ids: Array | None,
     scale: float | None,
     pattern: str,
 ) -> Plan:
     known: dict[Any, tuple[float, float]] = {}
-    scores = []
+    scores: list[tuple[float, float]] = []
     for unit, xy in zip(units, layouts, strict=True):
         job.progress(0.9 + 0.1 * len(scores) / len(units))
         key = unit.key, np.round(xy - unit.corner, 4).tobytes()
         if key not in known:
-            known[key] = _variances(unit, xy - unit.corner, scale)
+            known[key] = variances(unit, xy - unit.corner, scale)
         scores.append(known[key])
     variance, cross = np.array(scores).T
     names, counts = job.ids(len(units)), np.array([len(xy) for xy in layouts])
@@ -308,28 +190,19 @@ def _features(areas: Array, table: dict[str, Any]) -> Features:
 
 def _conclusion(summary: dict[str, Any]) -> str:
     gain, many = summary["gain_over_cross"], summary["n_composites"] > 1
-    against = (
-        f"{abs(gain):.0%} {'below' if gain > 0 else 'above'}"
-        if abs(gain) >= 0.005
-        else "the same as"
-    )
+    against = f"{abs(gain):.0%} {'below' if gain > 0 else 'above'}"
+    whose = "each unit's" if many else "the site's"
     return (
         f"With {counted(summary['n_composites'], 'composite')} of "
-        f"{counted(summary['increments'], 'increment')}, the variance of {'a unit' if many else 'the site'}'s "
-        f"estimated mean is {summary['estimation_variance']:.3g} of the soil's own"
-        f"{' on average' * many}: {against} that of the official five-point cross."
+        f"{counted(summary['increments'], 'increment')}, the variance of {whose} estimated mean is "
+        f"{summary['estimation_variance']:.3g} of the soil's own{' on average' * many}: "
+        f"{against if abs(gain) >= 0.005 else 'the same as'} that of the official five-point cross."
     )
 
 
 def _assumptions(scale: float | None, unknown: Correlation) -> list[str]:
-    length = (
-        f"L is {scale:g} m"
-        if scale
-        else (
-            f"L is unknown, so ln L is taken as uniform from {unknown.shortest:g} m to 100 times the "
-            "unit's diameter"
-        )
-    )
+    vague = f"ln L is uniform from {unknown.shortest:g} m to 100 times the unit's diameter"
+    length = f"L is {scale:g} m" if scale else f"L is unknown, so {vague}"
     return [
         f"Concentrations have one mean and variance, and correlation exp(−h/L); {length}.",
         "Equal portions are mixed perfectly, and laboratory error is left out.",
@@ -338,10 +211,10 @@ def _assumptions(scale: float | None, unknown: Correlation) -> list[str]:
     ]
 
 
-def _chart(unit: _Unit, xy: Array, name: str) -> Chart:
+def _chart(unit: Unit, xy: Array, name: str) -> Chart:
     """Whether the plan holds up if the scale is not what was assumed."""
     scales = np.linspace(0.03, 2, 24) * math.sqrt(unit.area.area)
-    plan, cross = np.array([_variances(unit, xy - unit.corner, scale) for scale in scales]).T
+    plan, cross = np.array([variances(unit, xy - unit.corner, scale) for scale in scales]).T
     series = [Series("This plan", scales, plan), Series("Official cross", scales, cross, "dashed")]
     title = "Variance against scale" + (f", unit {name}" if name else "")
     return Chart(title, "Correlation scale L (m)", "Estimation variance", series)

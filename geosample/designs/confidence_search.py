@@ -186,7 +186,7 @@ def _bracket(target: Target, least: int, rng: np.random.Generator, progress: Pro
 def smallest_radius(
     target: Target, n: int, effort: str, rng: np.random.Generator, progress: Progress
 ) -> tuple[Array, float]:
-    """The layout of ``n`` samples that has the confidence for the smallest hot spot, and its size."""
+    """The ``n`` samples that have the confidence for the smallest hot spot, and its radius."""
     area = target.likelihood.least_area(target.confidence) / (n + len(target.site.existing))
     radius, best = 1.1 * math.sqrt(area / (math.pi * target.spot.shape)), None
     stages = [effort] if target.confidence == 1 else ["quick", "quick", effort, "quick"]

@@ -68,7 +68,10 @@ def evaluate(
             uniform = Likelihood(site.shape)
             rates[-1]["unweighted_miss_rate"] = _rate(job, uniform, xy, spot, method, trials)
 
-    summary = {"miss_rates": rates, "method": checks.choice("method", method, METHODS)}
+    summary: dict[str, Any] = {
+        "miss_rates": rates,
+        "method": checks.choice("method", method, METHODS),
+    }
     summary |= {"shape": shape, "angle": angle, **findings.distances(site, given.xy, cell_size)}
     subject = findings.samples_phrase(site, len(given))
     lead = findings.chance_sentence(subject, spots[0], rates[0]) if spots else f"{subject}."

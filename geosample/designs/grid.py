@@ -145,8 +145,8 @@ def _require_count(count: int, n: int | None, pattern: str, lattice: Lattice, fi
     if n is not None and count != n:
         remedy = "use coverage" if fit else "pass --fit to let it turn, or use coverage"
         raise UnreachableError(
-            f"No {pattern} grid was found with exactly {n:,} nodes on this site, because whole rows "
-            f"cross its edge together; the nearest count is {count:,}, so ask for that, {remedy}."
+            f"No {pattern} grid was found with exactly {n:,} nodes here, because whole rows "
+            f"cross the edge together; the nearest count is {count:,}, so ask for that, {remedy}."
         )
     if not count:
         raise InputError(

@@ -26,7 +26,7 @@ _PLACEMENTS = {"quick": 24, "normal": 120, "thorough": 800}
 
 
 class Grids:
-    """Grids of one pattern on a site's drillable ground. Nodes that cannot be drilled are left out."""
+    """Grids of one pattern on a site. Nodes that cannot be drilled are left out."""
 
     def __init__(self, site: Site, pattern: Lattice) -> None:
         self.site, self.pattern = site, pattern

@@ -23,8 +23,8 @@ from ..site import Site
 from . import portfolio, record
 
 EFFORTS = ("quick", "normal", "thorough")
-_SITE = ("crs", "exclude", "obstacles", "setback", "existing", "as_line")
-_SITE += tuple(field.name for field in fields(Reading))
+_READING = tuple(field.name for field in fields(Reading))
+_SITE = ("crs", "exclude", "obstacles", "setback", "existing", "as_line", *_READING)
 _FILE = ("layer", "where")
 _RUN = {"seed": 0, "prefix": "S", "progress": None, "by": None, "executor": None}
 _WIDEST = 2_000_000  # metres across which one plane stays true to about 0.5%

@@ -102,7 +102,7 @@ def krige(
         details.conclusion = f"{source} on cells of {cells.size:g} m."
         summary["cell_size"] = cells.size
         if decision.threshold is not None:
-            extent, risk = cells.weight @ bands["treat"], cells.weight @ bands["risk"]
+            extent, risk = (float(cells.weight @ bands[name]) for name in ("treat", "risk"))
             summary |= {"treat_length" if site.is_line else "treat_area": extent, "risk": risk}
             details.layers["treat"] = partial(chosen_ground, site, cells, bands["treat"] > 0)
             details.conclusion = (

@@ -1,4 +1,4 @@
-"""Samples for the best map of concentrations, with or without a suspicion of where they are high."""
+"""Samples for the best map of concentrations, perhaps with a suspicion of where they are high."""
 
 from __future__ import annotations
 
@@ -100,7 +100,7 @@ def mapping_design(
     )
     if len(candidates) < n:
         raise InputError(
-            f"Only {len(candidates)} nodes can be drilled, too few for {n} samples; lower --cell-size."
+            f"Only {len(candidates)} nodes can be drilled, fewer than -n; lower --cell-size."
         )
     search = NodeSearch(
         places.xy, candidates, places.fixed, size, n, checks.choice("effort", effort, EFFORTS)
@@ -117,7 +117,7 @@ def mapping_design(
         limits.SIMULATED.check(count * len(places.xy), "lower --realizations or raise --cell-size")
         if len({*places.fixed, *places.given}) + n * (given is None) < 3:
             raise InputError(
-                "Estimating a field takes at least 3 samples; raise -n, or use --criterion variance."
+                "A fit takes at least 3 samples; raise -n, or use --criterion variance."
             )
         centred, level = replace(model, mean=kriging.mean), 0.0
         if suspicion.suspect is not None:
@@ -187,7 +187,7 @@ def _kriging(job: Job, stated: ModelOptions, criterion: str) -> Kriging:
 
 
 def _grids(job: Job, search: NodeSearch) -> Array:
-    """Square and triangular grids, along and across the site, at nine origins each; on the nodes."""
+    """Square and triangular grids in line with the site, at nine origins, moved to nodes."""
     area, found = LatticeArea(job.site.ground.geometry), []
     along = shapes.bearing(job.site.shape)
     patterns = (Lattice(1), Lattice.triangular(1), replace(Lattice.triangular(1), rotation=90))

@@ -34,7 +34,7 @@ class Trial:
     def run(
         self, grids: Array, share: float | None, given: Array | None
     ) -> tuple[Array, dict[str, Any]]:
-        """The plan's samples and figures. ``share`` is the suspicion's reliability, if there is one."""
+        """The plan's samples and figures. ``share`` is the reliability of any suspicion."""
         progress = self.job.progress
         shortlist = self._ranked(grids, share or 0, _SEARCH, 1, progress.part(0.02, 0.04))[:4]
         grid = self._ranked(shortlist, share or 0, _CHOOSE, 2, progress.part(0.04, 0.06))[0]

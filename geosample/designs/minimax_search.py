@@ -1,7 +1,7 @@
 """The search for the n samples that leave the smallest circle hidden.
 
 Layouts that nearly cover the site are found by the miss-rate search. The radius is then raised
-towards full cover, and the best are finished on a soft maximum of the gaps that is made ever harder.
+towards full cover, and the best are finished on an ever harder soft maximum of the gaps.
 """
 
 from __future__ import annotations

@@ -186,7 +186,7 @@ def _likeliest_transform(
 
 def _variogram(found: Modelled) -> Chart:
     model = found.model
-    distance, semivariance, _ = fitting.empirical_variogram(found.kriging.data)
+    distance, semivariance = fitting.empirical_variogram(found.kriging.data)
     h = np.linspace(0, 1.05 * distance.max(initial=model.length), 200)
     series = [Series("Observed pairs", distance, semivariance, "points")]
     ways = {model.model.capitalize() + " model": 1.0}

@@ -60,8 +60,8 @@ class Suspicion:
         level = float(transformed(check("suspect_level", value), model.transform))
         if level > model.mean + 6 * sd:
             raise InputError(
-                f"--suspect-level {value:g} is {(level - model.mean) / sd:.0f} deviations above the "
-                "model's mean, which the model rules out; state --mean and --variance for this soil."
+                f"--suspect-level {value:g} is {(level - model.mean) / sd:.0f} deviations above "
+                "the mean, which the model rules out; state --mean and --variance for this soil."
             )
         return level
 
@@ -87,9 +87,7 @@ class Suspicion:
         if not near.all() and not site.is_parcel and not len(inside):
             warn(f"{(~near).sum()} suspect place(s) lie off the site and were left out.")
         if len(inside) > _MOST_IN_AREAS:
-            warn(
-                f"The suspect areas hold {len(inside)} nodes; {_MOST_IN_AREAS} spread ones stand for them."
-            )
+            warn(f"{_MOST_IN_AREAS} spread nodes stand for the {len(inside)} in suspect areas.")
             inside = inside[_farthest_first(nodes[inside], _MOST_IN_AREAS)]
         found = np.union1d(nearest[near], inside).astype(int)
         limits.SUSPECT_NODES.check(len(found), "raise --cell-size, or draw the places as polygons")

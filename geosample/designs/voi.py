@@ -191,9 +191,9 @@ def _conclusion(summary: dict[str, Any], n: int) -> str:
         return f"No further sample is worth its price: decide on what is known, and accept {risk}."
     sentence = f"With {counted(n, 'more sample')}, {risk}, falls by {amount(summary['voi'])}."
     if "net_value" in summary:
-        net = summary["net_value"]
+        net, spent = summary["net_value"], n * summary["sample_cost"]
         verdict = "a net gain" if net >= 0 else "a net loss"
-        sentence += f" Sampling costs {amount(n * summary['sample_cost'])}: {verdict} of {amount(abs(net))}."
+        sentence += f" Sampling costs {amount(spent)}: {verdict} of {amount(abs(net))}."
     return sentence + " No other count tried costs less in all." * ("cost_curve" in summary)
 
 

@@ -15,7 +15,7 @@ from ..progress import SILENT, Progress
 from ..search.descent import descend
 from ..search.swarm import swarm
 
-# Particles, their steps, and rounds in which each sample is tried elsewhere. Thorough is the paper's.
+# Particles, steps, and rounds of trying samples elsewhere. The thorough swarm is the paper's.
 _WORK = {"quick": (12, 10, 0), "normal": (40, 40, 2), "thorough": (200, 100, 6)}
 
 

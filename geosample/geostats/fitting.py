@@ -66,7 +66,7 @@ def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -
     scales = np.log([shortest, longest])
     known: dict[str, tuple[Any, Any, Any]] = {
         "variance": (lambda v: spread * math.exp(v), (-9, 5), [-0.3]),
-        "scale": (math.exp, scales, np.linspace(*scales, 9)[1:-1]),
+        "scale": (math.exp, scales, np.linspace(scales[0], scales[1], 9)[1:-1]),
         "nugget": (lambda v: spread * v * v, (0, 2), [0.15, 0.6]),
         "anisotropy": (math.exp, (-3, 0), [-0.5]),
         "angle": (math.degrees, (-4, 7), np.arange(4) * math.pi / 4),
@@ -132,12 +132,12 @@ def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
         )
 
 
-def empirical_variogram(data: Data, bins: int = 14) -> tuple[Array, Array, Array]:
-    """Mean distance, semivariance and number of pairs in each bin, to half the data's extent."""
+def empirical_variogram(data: Data, bins: int = 14) -> tuple[Array, Array]:
+    """Mean distance and semivariance of the pairs in each bin, to half the data's extent."""
     distance, half_square = pdist(data.xy), pdist(data.z[:, None], "sqeuclidean") / 2
     place = (distance / distance.max() * 2 * bins).astype(int)
-    pairs, distance, half_square = (
-        np.bincount(place, weights, bins)[:bins] for weights in (None, distance, half_square)
+    pairs, apart, squares = (
+        np.bincount(place, w, bins)[:bins] for w in (None, distance, half_square)
     )
     used = pairs > 0
-    return distance[used] / pairs[used], half_square[used] / pairs[used], pairs[used]
+    return apart[used] / pairs[used], squares[used] / pairs[used]

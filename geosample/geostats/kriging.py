@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,8 +71,10 @@ class Kriging:
         With ``exact``, a place that was observed shares that observation's nugget. A cell whose
         centre happens to be there does not.
         """
+        if self.model.model == "spherical" and not exact and len(xy) > 2 * len(self.data.z) > 0:
+            return self._predict_by_tile(xy, progress)
         mean, variance = np.empty(len(xy)), np.empty(len(xy))
-        for block in blocks(len(xy), max(512, 50_000 / max(1, len(self.data.z)))):
+        for block in blocks(len(xy), max(384, 50_000 / max(1, len(self.data.z)))):
             progress(block.start / len(xy))
             covariance = self.model.covariance(xy[block], self.data.xy)
             if exact and len(self.data.z):
@@ -81,6 +84,31 @@ class Kriging:
             white, drift = self._terms(covariance)
             mean[block] = self.mean + white @ self._residual
             variance[block] = self.model.sill - np.einsum("ij,ij->i", white, white) + drift**2
+        return mean, variance.clip(0)
+
+    def _predict_by_tile(self, xy: Array, progress: Progress) -> tuple[Array, Array]:
+        """The same result, sooner: beyond its range a spherical covariance is exactly zero."""
+        model, whiten = self.model, self._whiten
+        precision, weights = whiten.T @ whiten, np.array([self._residual, self._ones]) @ whiten
+        observed, scaled = self.data.xy @ model.stretch, model.stretch.T @ xy.T
+        side = min(180, math.ceil(math.sqrt(len(xy) / 500)))
+        column, row = (((a - a.min()) / (np.ptp(a) + 1e-9) * side).astype(np.int16) for a in scaled)
+        tile = column * side + row
+        order, done = np.argsort(tile, kind="stable"), 0
+        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        for members in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
+            within = scaled[:, members]
+            beyond = np.maximum(within.min(axis=1) - observed, observed - within.max(axis=1))
+            near = np.flatnonzero((beyond.clip(0) ** 2).sum(axis=1) < 1)
+            among = precision[np.ix_(near, near)]
+            for block in blocks(len(members), 1000):
+                progress(done / len(xy))
+                which, done = members[block], done + block.stop - block.start
+                covariance = model.covariance(self.data.xy[near], xy[which])
+                shift, share = weights[:, near] @ covariance
+                mean[which] = self.mean + shift
+                explained = np.einsum("ij,ij->j", among @ covariance, covariance)
+                variance[which] = model.sill - explained + (self._mean_sd * (1 - share)) ** 2
         return mean, variance.clip(0)
 
     def places(self, xy: Array) -> Places:

@@ -76,14 +76,14 @@ class Model:
         [1.0, 0.3125, 0.0]
         """
         if self.model == "spherical":
-            h = np.minimum(h, 1)
+            h = h.clip(0, 1)
             return 1 + h * (0.5 * h * h - 1.5)
         # The caps keep results out of the subnormal range, where arithmetic is many times slower.
         if self.model == "gaussian":
-            return np.exp(-np.minimum(h * h, 60))
-        h, nu = np.minimum(h, 60), 0.5 if self.model == "exponential" else self.smoothness
+            return np.exp(-(h * h).clip(0, 60))
+        h, nu = h.clip(0, 60), 0.5 if self.model == "exponential" else self.smoothness
         if nu == 0.5:
-            return np.exp(-h)
+            return np.exp(np.negative(h, out=h), out=h)
         if nu in (1.5, 2.5):
             return (1 + h + (h * h / 3 if nu == 2.5 else 0)) * np.exp(-h)
         far = np.maximum(h, 1e-12, dtype=float)
@@ -93,7 +93,8 @@ class Model:
     def distance(self, a: Array, b: Array) -> Array:
         """Between two sets of places, in scales."""
         stretch = self.stretch
-        return cdist(a @ stretch, b @ stretch)
+        squared = cdist(a @ stretch, b @ stretch, "sqeuclidean")
+        return np.sqrt(squared, out=squared)
 
     def covariance(self, a: Array, b: Array) -> Array:
         """Between two sets of places, without the nugget."""

@@ -73,8 +73,8 @@ def _no_header(name: str, cells: list[str]) -> str:
     if not cells:
         return f"{name} is empty; check the file."
     return (
-        f"{name} has no row of headings with coordinates such as x and y, lon and lat, or chainage "
-        f"(one row reads: {listing(repr(cell[:20]) for cell in cells)}); name them with --x and --y."
+        f"{name} has no headings for coordinates, such as x and y, lon and lat, or chainage "
+        f"(one row reads: {listing(repr(c[:20]) for c in cells)}); name them with --x and --y."
     )
 
 
@@ -193,7 +193,8 @@ def _from_workbook(path: Path, reading: Reading, column: str | None) -> pd.DataF
             name: pyogrio.read_dataframe(path, layer=name, read_geometry=False, fid_as_index=True)
             for name in ([reading.sheet] if reading.sheet else names)
         }
-    tables, first = {}, []
+    tables = {}
+    first: list[str] = []
     for name, sheet in sheets.items():
         rows = [(n, [_cell(cell) for cell in cells]) for n, *cells in sheet.itertuples()]
         rows = [row for row in rows if any(row[1])]

@@ -105,14 +105,14 @@ def _chosen_layer(path: Path, name: str, layer: str | None, prefer: tuple[int, .
             return holding[0]
         if holding:
             raise InputError(
-                f"{name} has several {_KINDS[dimension]} layers ({listing(holding, 30)}); choose one "
-                f"with --layer for the site, or as '{name}|layername=NAME' for any file."
+                f"{name} has several {_KINDS[dimension]} layers ({listing(holding, 30)}); choose "
+                f"one with --layer for the site, or as '{name}|layername=NAME' for any file."
             )
     return names[0]
 
 
 def _unpacked(path: Path, scratch: Path, layer: str | None) -> tuple[Path, str | None]:
-    """The one GIS file in an archive, or the one that ``layer`` names, and any layer still to pick."""
+    """An archive's one GIS file, or the one that ``layer`` names; and any layer still to pick."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = [m for m in archive.infolist() if "__MACOSX" not in m.filename]

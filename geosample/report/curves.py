@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import cycle
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -13,7 +14,8 @@ from .palette import literal
 
 
 def draw_chart(chart: Chart, ax: Axes) -> None:
-    colours, font = cycle(palette.LINES), {"family": palette.fonts()}
+    colours = cycle(palette.LINES)
+    font: dict[str, Any] = {"family": palette.fonts()}
     for series in chart.series:
         own = series.style in ("line", "dashed", "marked")
         _draw(series, ax, next(colours) if own else palette.SAMPLE)
@@ -30,7 +32,7 @@ def draw_chart(chart: Chart, ax: Axes) -> None:
     if chart.counts:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if any(series.label for series in chart.series):
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
         across = 6 if chart.x_label.startswith("Chainage") else 2 + (len(chart.series) > 4)
         ax.legend(frameon=False, ncols=across, prop={"size": 9, **font}, **below)
 

@@ -25,7 +25,7 @@ _MOST_FOOTPRINTS = 400
 
 
 class Map:
-    """Axes in the coordinates of the site's working plane: its own CRS, if that is true to scale."""
+    """Axes in the site's working plane, which is its own CRS if that is true to scale."""
 
     def __init__(self, plan: Plan, ax: Axes) -> None:
         self.plan, self.site, self.ax = plan, plan.site, ax
@@ -120,8 +120,7 @@ class Map:
                     colour,
                     size,
                 )
-            middles = np.array([xy[unit == k].mean(axis=0) for k in range(len(names))])
-            self._labels(middles, names)
+            self._labels(np.array([xy[unit == k].mean(axis=0) for k in range(len(names))]), names)
         else:
             self._marks(xy, "Sample", "o", palette.SAMPLE, size)
             self._labels(xy, labels)
@@ -164,9 +163,8 @@ class Map:
             extent = (west, west + size * band.shape[1], north - size * band.shape[0], north)
             drawn: Any = self.ax.imshow(band, extent=extent, interpolation="nearest", **style)
         else:
-            drawn = self.ax.scatter(
-                *self.site.frame.to_plane(cells.xy).T, 2, values, rasterized=True, **style
-            )
+            x, y = self.site.frame.to_plane(cells.xy).T
+            drawn = self.ax.scatter(x, y, 2, values, rasterized=True, **style)
         drawn.set_clip_path(self._path(self.site.shape), self.ax.transData)
         if surface.label:
             bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
@@ -242,7 +240,11 @@ class Map:
             zorder=8,
         )
         if self.key:
-            below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 1.8}
+            below: dict[str, Any] = {
+                "loc": "upper center",
+                "bbox_to_anchor": (0.5, 0),
+                "borderaxespad": 1.8,
+            }
             ax.legend(
                 handles=self.key,
                 frameon=False,

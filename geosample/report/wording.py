@@ -111,7 +111,7 @@ def result_tables(plan: Plan) -> dict[str, Rows]:
             [group["group"], *(_FIGURES[key][1](group[key]) for key in keys)] for group in groups
         ]
         tables["Groups"] = [[summary["by"], *(_FIGURES[key][0] for key in keys)], *rows]
-    if "treat_length" in summary and summary["treat_length"]:
+    if summary.get("treat_length"):
         stretches = plan.layer("treat")[["from", "to", "length"]].to_numpy()
         rows = [[f"{value:,.1f}" for value in row] for row in stretches]
         tables["Stretches to treat"] = [["From (m)", "To (m)", "Length (m)"], *rows]

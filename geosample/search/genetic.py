@@ -71,7 +71,7 @@ def _children(ranked: Array, count: int, space: Space, rng: np.random.Generator)
     across = (parents * rng.normal(size=(count, 1, 2))).sum(axis=3)
     mother, father = np.take_along_axis(parents, across.argsort(axis=2)[..., None], axis=2)
     cut = np.where(rng.random(count) < CROSSOVER, rng.integers(1, max(n, 2), count), n)
-    children = np.where((np.arange(n) < cut[:, None])[..., None], mother, father)
+    children = np.array(np.where((np.arange(n) < cut[:, None])[..., None], mother, father))
     mutants = np.flatnonzero(rng.random(count) < MUTATION)
     children[mutants, rng.integers(n, size=len(mutants))] = space.random(rng, len(mutants))
     return children

@@ -1,0 +1,121 @@
+"""Writes the parts of the manual that come from the code: options.md and the pictures."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import re
+import shlex
+import shutil
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import shapely
+from matplotlib.figure import Figure
+
+import geosample as gs
+from geosample import options
+from geosample.checks import flag
+from geosample.cli import main as command
+from geosample.cli.commands import output_options
+from geosample.tools import TOOLS
+
+DOCS = Path(__file__).resolve().parent
+IMAGES = DOCS / "images"
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(["| Option | Meaning |", "|---|---|", *(f"| `{a}` | {b} |" for a, b in rows)])
+
+
+def _rows(listed: Iterable[options.Option]) -> list[tuple[str, str]]:
+    rows = []
+    for option in listed:
+        text = option.help.replace("<", "&lt;") + " Required." * option.required
+        text += f" One of {', '.join(option.choices)}." if option.choices else ""
+        rows.append(
+            (
+                flag(option.name),
+                text + f" Default: {option.default}." * (option.default is not None),
+            )
+        )
+    return rows
+
+
+def options_page() -> str:
+    parts = [
+        "# Options",
+        "`make docs` writes this page from the catalogue in `geosample/options.py`.",
+    ]
+    for tool in TOOLS.values():
+        second = tool.argument and tool.argument.name.upper()
+        second = (
+            "" if not tool.argument else f" {second}" if tool.argument.required else f" [{second}]"
+        )
+        rows = _rows(option for option in tool.options if option not in options.MODEL)
+        rows += [
+            (f"{flag(part.name)} FILE", f"Writes: {part.label.lower()}.") for part in tool.parts
+        ]
+        model = " It also takes the [model options](#model)." * (options.MODEL[0] in tool.options)
+        usage = f"`geosample {tool.name} SITE{second}`; in Python, `{tool.function}`.{model}"
+        parts += [f"## {tool.name}", usage, tool.help, _table(rows)]
+    written = [(o.opts[0], o.help or "") for o in output_options(TOOLS["cells"])]
+    parts += [
+        "## Model",
+        "What is omitted is [fitted](methods.md#kriging-and-value-of-information).",
+    ]
+    parts += [_table(_rows(options.MODEL)), "## Every tool"]
+    return "\n\n".join([*parts, _table(_rows(options.SITE + options.FILES) + written)]) + "\n"
+
+
+def examples(page: Path) -> list[tuple[str, str]]:
+    """A page's runnable blocks: their language and text."""
+    return re.findall(
+        r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
+    )
+
+
+def commands(block: str) -> list[list[str]]:
+    """The arguments of each ``geosample`` command in a block."""
+    return [shlex.split(line)[1:] for line in block.replace("\\\n", " ").splitlines()]
+
+
+def _pictures_of_examples() -> None:
+    """Run the README's and the tutorial's own examples, and keep their pictures."""
+    for page, tools in (
+        (DOCS.parent / "README.md", ["hotspot"]),
+        (DOCS / "tutorial.md", ["krige", "voi"]),
+    ):
+        for language, block in examples(page):
+            if language == "python":
+                exec(block, {})
+            for words in commands(block) if language == "sh" else []:
+                if words[0] in tools:
+                    assert (
+                        command([*words, "--overwrite", "-o", str(IMAGES / f"{words[0]}.png")]) == 0
+                    )
+    shutil.copy("levee.png", IMAGES)
+
+
+def _l_shape() -> None:
+    side = (1000 / 3) ** 0.5
+    shape = shapely.box(0, 0, 2 * side, side).union(shapely.box(0, 0, side, 2 * side))
+    figure = Figure((8, 4.6), layout="constrained")
+    for n, ax in zip((5, 7), figure.subplots(1, 2), strict=True):
+        plan = gs.composite_design(shape, crs="local", n=n)
+        plan.plot(ax=ax).set_title(
+            f"{n} increments: variance {plan.summary['estimation_variance']:.4f}"
+        )
+    figure.savefig(IMAGES / "l-shape.png", dpi=120)
+
+
+if __name__ == "__main__":
+    (DOCS / "options.md").write_text(options_page(), "utf-8")
+    _l_shape()
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+        shutil.copytree(DOCS.parent / "sample_data", Path(folder, "sample_data"))
+        os.chdir(folder)
+        _pictures_of_examples()
+        os.chdir(DOCS)
