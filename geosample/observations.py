@@ -140,8 +140,8 @@ def _one_analyte(points: Points, value: str | None) -> tuple[Points, str | None,
         return points.take(np.flatnonzero(analytes[chosen])), chosen, result
     if len(analytes) > 1:
         raise InputError(
-            f"{name_of(table)} has rows for several analytes ({checks.listing(analytes)}); pass one "
-            "of them as --value, with the numbers in a column called result."
+            f"{name_of(table)} has rows for several analytes ({checks.listing(analytes)}); pass "
+            "one as --value, with the numbers in a column called result."
         )
     return points, None, value
 
