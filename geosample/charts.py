@@ -59,6 +59,15 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def reach(metres: float) -> str:
+    """A greatest distance, rounded up.
+
+    >>> reach(21.341), reach(15.0)
+    ('21.35 m', '15.00 m')
+    """
+    return f"{math.ceil(metres * 100 - 1e-6) / 100:,.2f} m"
+
+
 def counted(n: int, noun: str = "sample") -> str:
     """A count with its noun.
 

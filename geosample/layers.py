@@ -40,6 +40,17 @@ def is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def several(source: Any) -> list[Any]:
+    """A list of layers from none, one, or a list of paths and tables."""
+    listed = isinstance(source, list | tuple)
+    if listed and all(
+        is_path(s) or hasattr(s, "summary") or isinstance(s, pd.DataFrame | pd.Series)
+        for s in source
+    ):
+        return list(source)
+    return [] if source is None else [source]
+
+
 def as_layer(
     source: Any, role: str, reading: Reading, *, points: bool = False, column: str | None = None
 ) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,14 @@ from .geostats.kriging import Data
 from .geostats.model import transformed
 from .layers import name_of
 from .points import Points
-from .values import is_numeric, read_numbers, rows
+from .qualifiers import read_flags, result_columns
+from .values import read_numbers, rows
 
 NONDETECT_RULES = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan}
 _RULE_WORDS = {"half": "half the limit", "limit": "the limit", "zero": "zero", "drop": "missing"}
 _SAME_PLACE = 0.01  # metres
 _BLANK = ("", "nan", "none")
-_QUALIFIERS = ("qualifier", "qual", "flag", "q", "labqualifier", "resultqualifier", "prefix")
+_NO_DATA_CODES = (-999, -9999, -99999, -999999)
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,15 @@ class Observations:
         )
         if len(count) < len(xy):
             warn(
-                f"{(count[place] > 1).sum()} duplicate observations at {(count > 1).sum()} "
-                "place(s) were averaged, on the model's scale."
+                f"{(count[place] > 1).sum()} duplicate observations at "
+                f"{counted((count > 1).sum(), 'place')} were averaged, on the model's scale."
             )
         return Data(np.column_stack([x, y]), z, count)
+
+    def positive(self) -> Observations:
+        """Those that have a logarithm."""
+        keep = np.flatnonzero(self.values > 0)
+        return replace(self, points=self.points.take(keep), values=self.values[keep])
 
     def figures(self) -> dict[str, Any]:
         return {
@@ -90,7 +96,13 @@ def read_observations(
         else columns.required(table.columns, value, "value", name)
     )
     read = read_numbers(table, column, name, decimal)
-    numbers, below = read.numbers, read.below | _flagged(table, column)
+    flagged, rejected = read_flags(table, column)
+    numbers, below = np.where(rejected, np.nan, read.numbers), (read.below | flagged) & ~rejected
+    if (coded := np.isin(numbers, _NO_DATA_CODES)).any():
+        raise InputError(
+            f"{column!r} is {numbers[coded][0]:g} in {rows(table, coded)} of {name}, which looks "
+            "like a code for no data; empty those cells."
+        )
     if detection_limit is not None:
         below = below | (numbers <= 0)
         limit = checks.positive("detection_limit", detection_limit)
@@ -105,7 +117,8 @@ def read_observations(
     numbers = np.where(below, np.nan_to_num(numbers) * share, numbers)
     if empty.any():
         warn(
-            f"{empty.sum()} row(s) of {name} with no {column!r} were skipped: {rows(table, empty)}."
+            f"Skipped {counted(empty.sum(), 'row')} of {name} with no usable {column!r}: "
+            f"{rows(table, empty)}."
         )
     if below.any():
         warn(f"{name} has {counted(below.sum(), 'non-detect')}, taken as {_RULE_WORDS[rule]}.")
@@ -148,30 +161,10 @@ def _one_analyte(points: Points, value: str | None) -> tuple[Points, str | None,
 
 def _only_value(table: pd.DataFrame) -> Any:
     """The one column that can be the value."""
-    known = {*columns.PLACES, *columns.SAMPLE_ID, "fid", "no"}
-    found = [
-        column
-        for column in table.columns
-        if columns.stem(column) not in known and np.mean([*map(is_numeric, table[column])]) > 0.5
-    ]
+    found = result_columns(table)
     if len(found) != 1:
         raise InputError(
             f"Pass --value with the column of {name_of(table)} to use; those with numbers are: "
             f"{checks.listing(found, 30) or 'none'}."
         )
     return found[0]
-
-
-def _flagged(table: pd.DataFrame, column: Any) -> Array:
-    """Non-detects marked in a column of their own: named after the value, or beside it."""
-    names, place = list(table.columns), list(table.columns).index(column)
-    own = [columns.stem(column) + suffix for suffix in _QUALIFIERS]
-    qualifier = columns.find(names, own, unique=False)
-    if qualifier is None:
-        qualifier = columns.find(names[place + 1 : place + 2], _QUALIFIERS)
-    before = columns.find(names[max(0, place - 1) : place], _QUALIFIERS)
-    if qualifier is None and sum(columns.stem(name) in _QUALIFIERS for name in names) == 1:
-        qualifier = before
-    if qualifier is None:
-        return np.zeros(len(table), dtype=bool)
-    return np.array([str(c).strip().upper() in ("<", "U", "UJ", "ND") for c in table[qualifier]])

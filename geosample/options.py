@@ -23,6 +23,7 @@ class Option:
     default: Any = None
     rare: bool = False
     required: bool = False
+    several: bool = False  # whether the command and Python take more than one
     of: str = ""  # for a field: the layer option that it is a column of
 
 
@@ -44,7 +45,11 @@ RADIUS = Option(
     "Radius of the hot spot in metres; the long semi-axis of an ellipse.",
 )
 RADII = Option(
-    "radius", "numbers", "Hot-spot radii (metres)", "Hot-spot radius in metres. May be repeated."
+    "radius",
+    "numbers",
+    "Hot-spot radii (metres)",
+    "Hot-spot radius in metres. May be repeated.",
+    several=True,
 )
 CONFIDENCE = Option(
     "confidence",
@@ -78,7 +83,7 @@ PRIOR = (
         "prior_field",
         "field",
         "Weight field",
-        "The prior's column of weights, if it is not called weight.",
+        "The prior's column of weights if it is not called weight, or its raster band.",
         of="prior",
     ),
     _rare(
@@ -207,7 +212,8 @@ SITE = (
         "obstacles",
         "shapes",
         "Obstacles (cannot be drilled)",
-        "Ground that may be contaminated, and counts, but cannot be drilled.",
+        "Ground that may be contaminated, and counts, but cannot be drilled. May be repeated.",
+        several=True,
     ),
     Option(
         "setback",
@@ -220,13 +226,15 @@ SITE = (
         "existing",
         "points",
         "Samples already taken",
-        "Samples already taken. They count and do not move.",
+        "Samples already taken. They count and do not move. May be repeated.",
+        several=True,
     ),
     _rare(
         "exclude",
         "shapes",
         "Ground that is not part of the site",
-        "Ground that is not part of the site.",
+        "Ground that is not part of the site. May be repeated.",
+        several=True,
     ),
     _rare(
         "by",

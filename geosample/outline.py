@@ -41,7 +41,7 @@ def site_shape(features: Array, name: str, as_line: bool) -> Geometry:
             )
         if area.area > 0:
             if len(loose):
-                warn(f"{len(loose)} open line(s) in {name} are not part of the outline.")
+                warn(f"The open lines in {name} are not part of the outline, and were left out.")
             if shapely.get_num_interior_rings(shapely.get_parts(area)).any():
                 warn(f"Closed lines inside the outline of {name} are taken as holes in the site.")
             return area

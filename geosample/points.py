@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ import shapely
 
 from . import columns, limits, shapes
 from .arrays import Array
+from .charts import amount
 from .checks import listing
 from .crs import WGS84, could_be_degrees, parse_crs
 from .errors import InputError, warn
@@ -34,6 +36,16 @@ class Points:
 
     def __len__(self) -> int:
         return len(self.xy)
+
+    @classmethod
+    def joined(cls, sets: list[Points]) -> Points:
+        """Several sets as one, each keeping its IDs."""
+        if len(sets) < 2:
+            return sets[0] if sets else cls()
+        tables = [pd.DataFrame(found.table).assign(sample_id=found.ids() or "") for found in sets]
+        table = pd.concat([t[["sample_id", *t.columns.drop("sample_id")]] for t in tables])
+        table.attrs = {"name": listing(name_of(found.table) for found in sets)}
+        return cls(np.concatenate([found.xy for found in sets]), table)
 
     def take(self, which: Array) -> Points:
         return Points(self.xy[which], self.table.iloc[which])
@@ -66,9 +78,10 @@ def place_points(
     if outside.all():
         warn(f"None of the points of {name} is on the site; they count from where they are.")
     elif outside.any():
+        farthest = shapely.distance(site.shape, shapely.points(points.xy[outside])).max()
         warn(
-            f"{outside.sum()} of the {len(points)} points of {name} lie off the site "
-            f"({rows(points.table, outside)}); they count from where they are."
+            f"{outside.sum()} of the {len(points)} points of {name} lie off the site, by up to "
+            f"{amount(farthest)} m ({rows(points.table, outside)}); they count from where they are."
         )
     return points
 
@@ -79,7 +92,7 @@ def _from_geometry(site: Site, table: gpd.GeoDataFrame) -> Points:
         raise InputError(f"{name_of(table)} holds no points; pass a layer of points.")
     is_point = shapely.get_dimensions(found) == 0
     if not is_point.all():
-        warn(f"{(~is_point).sum()} row(s) of {name_of(table)} hold no point and were skipped.")
+        warn(f"Skipped for holding no point: {rows(table, ~is_point)} of {name_of(table)}.")
     xy, row = shapely.get_coordinates(found[is_point], return_index=True)
     table = table.iloc[np.flatnonzero(is_point)[row]]
     crs = label_of(table) if site.reading.points_crs is None else parse_crs(site.reading.points_crs)
@@ -99,14 +112,7 @@ def _from_columns(site: Site, table: pd.DataFrame, strict: bool) -> Points:
             failures.append(error)
     chainage = columns.find(table.columns, columns.CHAINAGE)
     if chainage is not None and site.route is not None:
-        along = coordinates(table, [chainage], mark)[:, 0]
-        along *= next((m for unit, m in _METRES.items() if columns.key(chainage).endswith(unit)), 1)
-        beyond = np.abs(along - site.route.length / 2) > site.route.length * 0.501
-        if beyond.any():
-            raise InputError(
-                f"The chainage in {rows(table, beyond)} of {name} is not between 0 and "
-                f"{site.route.length:.1f} m, the length of the line; correct it."
-            )
+        along = _chainage(table, chainage, mark, site.route.length)
         located = np.isfinite(along)
         return Points(site.route.place(along[located]), _located(table, located))
     if failures:
@@ -115,6 +121,28 @@ def _from_columns(site: Site, table: pd.DataFrame, strict: bool) -> Points:
         f"{name} has no coordinate columns such as x and y, lon and lat, or chainage on a line "
         f"(it has: {listing(table.columns)}); name them with --x and --y."
     )
+
+
+def _chainage(table: pd.DataFrame, column: Any, mark: str | None, length: float) -> Array:
+    """In metres. 1+350 is 1,350 m and, under a heading in feet, 13+50 is 1,350 ft."""
+    unit = next((m for word, m in _METRES.items() if columns.key(column).endswith(word)), 1)
+    plus = re.compile(rf"k?(\d+)\+(\d{{{2 if unit < 1 else 3}}}(?:[.,]\d+)?)", re.IGNORECASE)
+    matches = [plus.fullmatch(str(cell).strip()) for cell in table[column]]
+    plain = table.copy()
+    plain[column] = [
+        float(m[1] + m[2].replace(",", ".")) / max(unit, 1) if m else cell
+        for m, cell in zip(matches, table[column], strict=True)
+    ]
+    along, name = unit * coordinates(plain, [column], mark)[:, 0], name_of(table)
+    beyond = np.abs(along - length / 2) > length * 0.501
+    if beyond.any():
+        raise InputError(
+            f"The chainage in {rows(table, beyond)} of {name} is not between 0 and {length:.1f} m, "
+            "the length of the line; correct it."
+        )
+    if len(along) > 2 and np.nanmax(along) < length / 500:
+        warn(f"All of {name} is at the very start of the line; for km, head it 'chainage (km)'.")
+    return along
 
 
 def coordinate_columns(

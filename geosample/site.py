@@ -7,7 +7,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -19,10 +18,11 @@ from .arrays import Array
 from .crs import Frame, could_be_degrees, parse_crs, site_crs
 from .errors import InputError, collect_warnings, warn
 from .ground import Ground
-from .layers import Reading, as_layer, label_of, name_of, readable_text, shapes_of
+from .layers import Reading, as_layer, label_of, name_of, readable_text, several, shapes_of
 from .points import Points, place_points
 from .route import Route
 
+_ROLES = ("exclude", "obstacles", "existing")
 # Buffers are polygons; this much more keeps their chords beyond the true distance.
 _SEGMENTS = 32
 _CHORD = 1 / math.cos(1.5 * math.pi / (4 * _SEGMENTS))
@@ -38,7 +38,8 @@ class Site:
     crs : optional
         The CRS, if the shape lacks one or has it wrong. ``"local"`` means plain metres.
     exclude : layer, optional
-        Ground that is not part of the site. A layer is a path, a GeoDataFrame or geometries.
+        Ground that is not part of the site. A layer is a path, a GeoDataFrame or geometries;
+        ``exclude``, ``obstacles`` and ``existing`` also take a list of paths or GeoDataFrames.
     obstacles : layer, optional
         Ground that may be contaminated, and counts, but cannot be drilled.
     setback : float
@@ -74,21 +75,16 @@ class Site:
         self.reading = Reading(**reading)
         self.setback = checks.non_negative("setback", setback)
         with collect_warnings() as found:
-            self._features = as_layer(shape, "The site", self.reading)
-            self.name = name_of(self._features)
+            self.features = as_layer(shape, "The site", self.reading)
+            self.name = name_of(self.features)
             self.options: dict[str, Any] = {"crs": crs, "setback": self.setback, "as_line": as_line}
-            for role, source in (("exclude", exclude), ("obstacles", obstacles)):
-                if source is not None:
-                    self.options[role] = as_layer(source, f"--{role}", self.reading)
+            for role, source in zip(_ROLES, (exclude, obstacles, existing), strict=True):
+                self.options[role] = self._layers(role, source)
             self._draw(crs, as_line)
             self._exclude()
             self._clear()
-            self.existing = Points()
-            if existing is not None:
-                self.options["existing"] = as_layer(
-                    existing, "--existing", self.reading, points=True
-                )
-                self.existing = place_points(self, self.options["existing"], "--existing")
+            taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
+            self.existing = Points.joined(taken)
         self.warnings = found
 
     def __repr__(self) -> str:
@@ -116,30 +112,29 @@ class Site:
     def is_line(self) -> bool:
         return self.route is not None
 
-    @property
-    def layers(self) -> dict[str, pd.DataFrame]:
-        """The layers that the site was made from."""
-        given = {role: v for role, v in self.options.items() if isinstance(v, pd.DataFrame)}
-        return {"site": self._features, **given}
-
     def changed(self, **options: Any) -> Site:
-        """The same features with some options replaced."""
+        """The same features with more layers, and other options replaced."""
+        for role in _ROLES:
+            options[role] = self.options[role] + self._layers(role, options.get(role))
         with collect_warnings(pass_on=False):
-            return type(self)(self._features, **{**self.options, **vars(self.reading), **options})
+            return type(self)(self.features, **{**self.options, **vars(self.reading), **options})
 
     def parcels(self, field: str) -> dict[str, Callable[[], Site]]:
         """For each value of a field, a function that builds the site of its features."""
-        column = columns.required(self._features.columns, field, "by", self.name)
-        cells = readable_text(self._features, column)
+        column = columns.required(self.features.columns, field, "by", self.name)
+        cells = readable_text(self.features, column)
         names = np.array(["(blank)" if pd.isna(cell) else str(cell) for cell in cells])
-        trees = {role: shapely.STRtree(placed) for role, placed in self._placed.items()}
+        trees = {role: [*map(shapely.STRtree, placed)] for role, placed in self._placed.items()}
         found: dict[str, Callable[[], Site]] = {}
         for name in dict.fromkeys(names.tolist()):
             options = {**self.options, **vars(self.reading)}
             window = shapely.buffer(shapely.envelope(self._local[names == name]), self.setback + 1)
-            for role, tree in trees.items():
-                options[role] = options[role].iloc[np.unique(tree.query(window)[1])]
-            found[name] = partial(_Parcel, self._features[names == name], **options)
+            for role in trees:
+                options[role] = [
+                    layer.iloc[np.unique(tree.query(window)[1])]
+                    for layer, tree in zip(options[role], trees[role], strict=True)
+                ]
+            found[name] = partial(_Parcel, self.features[names == name], **options)
         return found
 
     def to_local(self, found: Array, label: CRS | None) -> Array:
@@ -184,12 +179,16 @@ class Site:
         """Places in the site's CRS, rounded to a millimetre, or finer on a tiny site."""
         return np.round(self.frame.to_crs(xy), self.frame.decimals(self.margin / 20)) + 0.0
 
+    def _layers(self, role: str, source: Any) -> list[pd.DataFrame]:
+        points = role == "existing"
+        return [as_layer(one, f"--{role}", self.reading, points=points) for one in several(source)]
+
     def _draw(self, crs: Any, as_line: bool) -> None:
-        found = shapes_of(self._features)
+        found = shapes_of(self.features)
         xy = shapely.get_coordinates(found)
         if not (shapely.get_dimensions(found) > 0).any():
             raise InputError(f"{self.name} holds no polygon and no line; pass the site's outline.")
-        self._label = label_of(self._features)
+        self._label = label_of(self.features)
         self.frame = Frame(site_crs(self.name, xy, self._label, crs), xy, self.name)
         self._local = self.frame.shapes_to_local(found, None)
         self.shape = self._drawn = outline.site_shape(self._local, self.name, as_line)
@@ -198,21 +197,26 @@ class Site:
         self.extent = math.dist(self.shape.bounds[:2], self.shape.bounds[2:])
         # Samples keep this far inside, so that rounding never moves one off the ground.
         self.margin = min(0.02, 1e-3 * (math.sqrt(self.shape.area) or self.shape.length))
-        self._placed: dict[str, Array] = {}
+        self._placed: dict[str, list[Array]] = {}
 
     def _footprint(self, role: str) -> tuple[Geometry, Array]:
-        layer = self.options.get(role, gpd.GeoDataFrame(geometry=[]))
-        found = shapes_of(layer)
-        self._placed |= {role: self.to_local(found, label_of(layer))} if len(layer) else {}
-        if not len(layer):
-            return shapely.MultiPolygon(), found
-        placed = self._placed[role]
-        near = placed[shapely.distance(self._drawn.envelope, placed) <= self.setback + 1]
-        area, thin = outline.footprint(near, name_of(layer))
-        reached = shapely.distance(self._drawn, [area, *thin]) <= self.setback
-        if not reached.any() and not self.is_parcel:
-            warn(f"{name_of(layer)} misses the site altogether and has no effect; check its CRS.")
-        return area, thin
+        """The area of a role's layers at the site, and their bare lines and points."""
+        areas, self._placed[role] = [], []
+        thin: list[Geometry] = []
+        for layer in self.options[role]:
+            placed = shapes_of(layer)
+            placed = self.to_local(placed, label_of(layer)) if len(layer) else placed
+            self._placed[role].append(placed)
+            near = placed[shapely.distance(self._drawn.envelope, placed) <= self.setback + 1]
+            area, rest = outline.footprint(near, name_of(layer))
+            reached = shapely.distance(self._drawn, [area, *rest]) <= self.setback
+            if not reached.any() and not self.is_parcel:
+                warn(
+                    f"{name_of(layer)} misses the site altogether and has no effect; check its CRS."
+                )
+            areas.append(area)
+            thin.extend(rest)
+        return shapes.areal(shapely.union_all(areas)), np.array(thin, dtype=object)
 
     def _exclude(self) -> None:
         area, thin = self._footprint("exclude")

@@ -29,7 +29,9 @@ class Tool:
     has_raster: bool = False
 
 
-_MISSED = Part("missed", "Ground where a hot spot would be missed")
+_MISSED = Part(
+    "missed", "Ground where a hot spot would be missed; if its direction is unknown, in any one"
+)
 _VARIOGRAM = Part("variogram", "Picture of the variogram and its model")
 _OBSERVATIONS = Option(
     "observations", "points", "Laboratory results", "Points or a table with results."

@@ -20,7 +20,8 @@ _NUMBER = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?"
 _ND = (
     r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
 )
-_PLAIN = re.compile(rf"({_NUMBER}) ?j?")  # J marks an estimate, which is used as it is
+_PLAIN = re.compile(rf"({_NUMBER}) ?(?:j[-+b]?|[bd*])?")  # flags on results that are usable
+_UNIT = re.compile(r"(?<=\d) ?([mμun]?g/k?[gl]|pp[mb])$")
 _BELOW = re.compile(
     rf"(?:(?:{_ND}) ?)?(?:<=?|≤) ?({_NUMBER}) ?(?:uj?)?|({_NUMBER}) ?(?:uj?|{_ND}|未満)"
     rf"|(?:{_ND}) ?\( ?<? ?({_NUMBER}) ?\)"
@@ -65,6 +66,10 @@ def read_numbers(table: pd.DataFrame, column: Any, source: str, decimal: str | N
         below, bad = np.zeros(len(cells), dtype=bool), np.zeros(len(cells), dtype=bool)
     else:
         texts = [_text(cell) for cell in cells]
+        if len(units := {match[1] for match in map(_UNIT.search, texts) if match}) > 1:
+            raise InputError(
+                f"{source} mixes units ({listing(sorted(units))}); convert them to one."
+            )
         split = [_split(text) for text in texts]
         typed = [digits for (digits, _), c in zip(split, cells, strict=True) if isinstance(c, str)]
         mark = decimal or _decimal_mark(typed, table, f"column {column!r} of {source}")
@@ -107,6 +112,7 @@ def _split(text: str) -> tuple[str, bool]:
     """A cell's digits, and whether it is a non-detect."""
     if len(text) > 60:
         return "", False
+    text = _UNIT.sub("", text)
     if match := _PLAIN.fullmatch(text):
         return match[1].strip(), False
     if match := _BELOW.fullmatch(text):

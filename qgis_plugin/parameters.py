@@ -38,7 +38,7 @@ _VALUE_NAME = options.Option(
 _PRIOR_RASTER = options.Option(
     "prior_raster",
     "raster",
-    "Likelier ground (raster of weights)",
+    "Likelier ground (weights in band 1 of a raster)",
     "Weights as a raster.",
     rare=True,
 )
@@ -90,7 +90,7 @@ def parameter(option: Any) -> QgsProcessingParameterDefinition:
     else:
         label = option.label + ", separated by spaces" * (kind == "numbers")
         made = QgsProcessingParameterString(head[0], label, **common)
-    made.setHelp(option.help)
+    made.setHelp(option.help.removesuffix(" May be repeated."))
     if option.rare:
         made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return made

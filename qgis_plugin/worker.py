@@ -93,7 +93,6 @@ def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
     outcome.conclusion, outcome.summary = plan.conclusion, plan.summary
     outcome.crs = site.crs.to_wkt() if site.crs else ""
     details = plan._details
-    layers = next(iter(details.groups.values()), plan)._details.layers
     parts = set(request.parts)
     if "raster" in parts and (details.surface is None or site.is_line):
         parts = parts - {"raster"} | {"points", "voi_map"}
@@ -108,7 +107,7 @@ def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
             outcome.parts[part] = library.load("report.page").report_html(plan)
         elif part in ("points", "table"):
             outcome.parts[part] = _features(getattr(plan, part), 0)
-        elif part in layers:
+        elif part in details.layers:
             dimension = 0 if part == "voi_map" else 1 if site.is_line else 2
             outcome.parts[part] = _features(plan.layer(part), dimension)
     if progress(1):

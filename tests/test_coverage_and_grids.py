@@ -122,6 +122,11 @@ def test_gilberts_published_rows(diameter, area, n):
     ).summary
     assert summary["gilbert_n"] == n
     assert summary["gilbert_miss_rate"] > 0.05
+    helped = local(box(0, 0, area**0.5, area**0.5), existing=[(3, 3)])
+    assert (
+        gs.grid_design(helped, n=4, radius=diameter / 2).summary["gilbert_miss_rate"]
+        == summary["gilbert_miss_rate"]
+    )
 
 
 def test_compare_has_a_true_row_for_each_design_and_radius():

@@ -3,6 +3,7 @@
 import inspect
 import itertools
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import geopandas as gpd
@@ -16,6 +17,8 @@ from shapely import box
 
 import geosample as gs
 from geosample import options
+from geosample.designs.job import Job
+from geosample.progress import SILENT
 from geosample.search.walk import walking_order
 from geosample.tools import TOOLS
 
@@ -135,6 +138,23 @@ def test_groups_are_planned_as_if_alone_and_a_failed_one_is_reported(portfolio):
         assert gs.hotspot_design(portfolio, by="lot", executor=executor, **options).points.equals(
             plan.points
         )
+
+
+def test_groups_keep_their_main_results(run, samples):
+    lots, results = (samples / "buildings.shp", "--by", "name"), samples / "results.csv"
+    summary = run.json("krige", *lots, results, "--threshold", 400, "--cell-size", 2, "-o", "k.png")
+    assert summary["treat_area"] == pytest.approx(sum(g["treat_area"] for g in summary["groups"]))
+    assert len(summary["warnings"]) == 3
+    assert (
+        run("compare", *lots, "-n", 2, "--radius", 5, "--effort", "quick", "--report", "c.html")
+        == 0
+    )
+    assert len(re.findall(r"5 m( +[\d.]+%){6}", run.out)) == 4
+
+
+def test_no_two_samples_share_a_place():
+    job = Job(local(SITES["L"]), 0, "S", SILENT)
+    assert len(np.unique(job.finish(np.full((3, 2), -5.0)), axis=0)) == 3
 
 
 def test_processes_give_the_same_plan(run, portfolio):

@@ -173,6 +173,20 @@ def test_data_that_cannot_support_a_fit():
     )
 
 
+def test_slips_of_scale_are_pointed_out(samples):
+    site, table = samples / "site.shp", pd.read_csv(samples / "results.csv")
+    with pytest.raises(gs.InputError, match=r"no logarithm.*--detection-limit"):
+        gs.krige(site, table.replace("<40", "0"))
+    for options, expected in (
+        ({"transform": "log", "mean": 300}, "far from"),
+        ({"error_sd": 0.1}, "skewed"),
+    ):
+        assert any(
+            expected in w
+            for w in gs.krige(site, table, cell_size=20, **options).summary["warnings"]
+        )
+
+
 def test_duplicates_are_averaged_and_close_points_are_not_singular():
     table = pd.DataFrame({"x": [10, 10, 10.004, 50, 50.02, 80], "y": 50, "v": [1, 2, 3, 5, 5.1, 7]})
     plan = gs.krige(SQUARE, table, points=[(10, 50)], **STATED)
@@ -214,6 +228,9 @@ def test_geotiff_bands_are_named_and_in_place(run, samples):
         400,
     )
     assert run(*words, "-o", "map.tif", "-o", "map.csv") == 0
+    prior = ("hotspot", samples / "site.shp", "-n", 1, "--radius", 5, "--prior", "map.tif")
+    assert "mean, sd, exceedance" in run.error(*prior)
+    assert run.json(*prior, "--prior-field", "exceedance")["miss_rate"] < 0.97
     cells = pd.read_csv("map.csv").iloc[::500]
     with rasterio.open("map.tif") as raster:
         assert raster.descriptions == ("mean", "sd", "exceedance", "risk", "treat", "median")

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from shapely import box
+from shapely import LineString, box
 
 import geosample as gs
 from geosample.io.tables import parse_table
@@ -66,6 +66,7 @@ SAME = {
     "headings again": CLEAN.replace("\nC", "\nid,x,y,zinc\nC"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "estimate flag": CLEAN.replace("12.5", "12.5 J"),
+    "blank flag and units": CLEAN.replace("12.5", "12.5 B").replace("1250", "1250 mg/kg"),
     "exponent": CLEAN.replace("1250", "1.25E+03"),
     "summary rows": CLEAN + "Mean,500043.5,5600046.75,421\nTotal:,,,1263\n",
     "blank with no place": CLEAN + "Trip blank,,,0.1\n",
@@ -141,6 +142,50 @@ def test_non_detects_with_no_limit_or_in_their_own_column():
     assert_clean(CLEAN.replace("zinc", "zinc,Qualifier").replace("0.75", "1.5,U"))
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells", "value"),
+    [
+        ("zinc,source,Data Qualifier", "4,lab,U*", 2),
+        ("zinc,reporting_limit,lab_qualifiers,detect_flag", "4,4,,N", 2),
+        ("prefix,zinc,flag,lead", "<,4,,9", 2),
+        ("prefix,zinc,flag,lead", ",4,<,9", 4),
+        ("zinc,q,lead,flag", "4,<,9,", 2),
+        ("zinc,q,lead,flag", "4,,9,U", 4),
+        ("zinc,lead,Zinc flag,Lead flag", "4,9,UJ,", 2),
+        ("zinc,lead,Zinc flag,Lead flag", "4,9,J,U", 4),
+    ],
+)
+def test_flags_go_with_their_own_column(headings, cells, value):
+    assert read(f"x,y,{headings}\n500010,5600020,{cells}\n")[1].values.tolist() == [value]
+
+
+def test_rejected_results_and_hidden_signs():
+    assert read(CLEAN.replace("zinc", "zinc,qual").replace("1250", "1250,R"))[1].skipped == 1
+    book = openpyxl.Workbook()
+    book.active.append(["x", "y", "zinc"])
+    book.active.append([*XY[0], 40])
+    book.active["C2"].number_format = '"<"0'
+    book.save("lab.xlsx")
+    with pytest.warns(gs.GeosampleWarning, match="cell format"):
+        read(None, name="lab.xlsx")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "chainage,v\n0+080,1\nK1+350.5,2",
+        "chainage,v\nkm,\n0.08,1\n1.3505,2",
+        "Chainage (ft),v\n2+62.467,1\n44+30.774,2",
+    ],
+)
+def test_chainage_notations(table):
+    Path("borings.csv").write_text(table)
+    site = gs.Site(LineString([(0, 0), (2000, 0)]), crs="local")
+    assert site.route.chainage(place_points(site, "borings.csv", "").xy) == pytest.approx(
+        [80, 1350.5], abs=0.001
+    )
+
+
 def test_empty_values_are_skipped_and_counted():
     with pytest.warns(gs.GeosampleWarning, match="rows 2, 3"):
         assert read(CLEAN.replace("12.5", "").replace("1250", "n/a"))[1].skipped == 2
@@ -164,6 +209,15 @@ REFUSED = {
     ),
     "open quote": (CLEAN.replace("\nB", '\n"B'), "quotation mark"),
     "odd separator": (CLEAN.replace("B,500080,5600030,", "B;500080;5600030;"), "Row 3.*not split"),
+    "no-data code": (CLEAN.replace("1250", "-9999"), "row 3.*code for no data"),
+    "units in cells": (
+        CLEAN.replace("1250", "1250 ppb").replace("12.5", "12.5 ppm"),
+        "mixes units",
+    ),
+    "flagged over range": (
+        CLEAN.replace("zinc", "zinc,flag").replace("1250", "1250,>"),
+        "above its range in row 3",
+    ),
     "no such column": (CLEAN.replace("zinc", "lead"), "no column 'zinc'.*lead"),
     "no places": ("id,zinc\nA,3\n", "--x and --y"),
     "empty": ("", "empty"),

@@ -217,6 +217,28 @@ def test_nothing_to_sample(run):
         assert name in run.error("cells", name)
 
 
+def test_several_layers_in_one_role_all_count(run):
+    west, east = (
+        save(f"{k}.gpkg", box(HERE[0] + k, HERE[1], HERE[0] + k + 10, HERE[1] + 10))
+        for k in (0, 50)
+    )
+    assert (
+        run.json(
+            "cells", save("a.gpkg"), "--obstacles", west, "--obstacles", east, "--cell-size", 1
+        )["n"]
+        == 8200
+    )
+    assert (
+        gs.candidate_cells(gs.read_site("a.gpkg", exclude=west), exclude=[east]).summary["area"]
+        == 8200
+    )
+    Path("old.csv").write_text("name,x,y\nS7,500020,5600020\n")
+    gs.grid_design("a.gpkg", n=3).to_file("new.gpkg")
+    plan = gs.coverage_design("a.gpkg", n=1, existing=["old.csv", "new.gpkg"])
+    assert (plan.summary["n_existing"], plan.points["sample_id"][0]) == (4, "S008")
+    assert "one file" in run.error("hotspot", "a.gpkg", "--prior", west, "--prior", east)
+
+
 def test_other_layers_are_reprojected_or_said_to_miss(run):
     save("a.gpkg")
     half = box(*HERE, HERE[0] + 60, HERE[1] + 90)

@@ -103,11 +103,23 @@ def _option(option: Option) -> click.Option:
     return click.Option(
         names,
         type=kind or _TYPES.get(option.kind, str),
-        multiple=option.kind == "numbers",
+        multiple=True,
+        callback=None if option.several else partial(_one, option),
         required=option.required,
         metavar=_METAVARS.get(option.kind),
         help=text,
     )
+
+
+def _one(
+    option: Option, context: click.Context, _: click.Parameter, values: tuple[Any, ...]
+) -> Any:
+    """The last of a repeated option holds, as is usual, but a file is never dropped."""
+    if len(set(values)) > 1:
+        if option.kind in ("shapes", "points"):
+            raise click.UsageError(f"{flag(option.name)} takes one file; merge them first.")
+        click.echo(f"Warning: {flag(option.name)} is repeated; {values[-1]} holds.", err=True)
+    return values[-1] if values else None
 
 
 def _run(tool: Tool, /, **values: Any) -> None:

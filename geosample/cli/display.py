@@ -23,7 +23,11 @@ def show(plan: Plan, written: list[str]) -> None:
         click.echo(f"\nWrote {', '.join(dict.fromkeys(written))}")
         return
     details = plan._details
-    if details.are_samples and details.table is None and 0 < plan.summary["n"] <= _MOST_ROWS:
+    if (
+        details.are_samples
+        and plan.summary["tool"] != "compare"
+        and 0 < plan.summary["n"] <= _MOST_ROWS
+    ):
         _table(wording.coordinates(plan))
     click.echo("\nNothing was written; pass -o FILE or --report FILE to keep the result.")
 

@@ -88,7 +88,7 @@ def composite_design(
                 solved[unit.key] = best_layout(
                     unit, n, scale, pattern, distance, breeding, job, progress
                 )
-            layouts.append(job.finish(solved[unit.key] + unit.corner))
+            layouts.append(job.finish(solved[unit.key] + unit.corner, repeats=True))
         ids = None
     else:
         given, ids = job.given(points)
@@ -137,7 +137,7 @@ def _plan(
         raise InputError("No unit has ground that can be drilled; use larger units.")
     if not sampled.all():
         why = "none of the points" if ids is not None else "no drillable ground"
-        warn(f"Unit(s) {checks.listing(names[~sampled])} have {why}, and so no composite.")
+        warn(f"These units have {why}, and so no composite: {checks.listing(names[~sampled])}.")
     mean, official = (
         float(np.average(v[sampled], weights=size[sampled])) for v in (variance, cross)
     )

@@ -11,7 +11,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Array
 from ..cells import Cells, centre_cells, covering_cells, size_for
-from ..charts import Chart, Series, counted, hit_chance
+from ..charts import Chart, Series, counted, hit_chance, reach
 from ..criteria.distance import MeanDistance
 from ..criteria.gaps import Gaps
 from ..criteria.likelihood import Likelihood
@@ -84,8 +84,7 @@ def chance_sentence(subject: str, spot: HotSpot, rates: dict[str, Any]) -> str:
 
 
 def gap_sentence(figures: dict[str, Any]) -> str:
-    reach = math.ceil(figures["max_distance"] * 100 - 1e-6) / 100
-    return f"No place is more than {reach:,.2f} m from a sample."
+    return f"No place is more than {reach(figures['max_distance'])} from a sample."
 
 
 def details(site: Site, xy: Array, likelihood: Likelihood, spots: list[HotSpot]) -> dict[str, Any]:
@@ -135,7 +134,10 @@ def _missed(site: Site, xy: Array, spots: list[HotSpot]) -> Features:
     found = [(missed_ground(site.shape, xy, spot), spot.radius) for spot in spots]
     found = [(ground, radius) for ground, radius in found if not ground.is_empty]
     areas = np.array([ground.area for ground, _ in found])
-    return [g for g, _ in found], {"radius": np.array([r for _, r in found]), "area": areas}
+    columns = {"radius": np.array([radius for _, radius in found]), "area": areas}
+    if not spots[0].has_direction:
+        columns["missed"] = np.full(len(found), "in some direction", dtype=object)
+    return [ground for ground, _ in found], columns
 
 
 def radius_curve(likelihood: Likelihood, xy: Array, like: HotSpot, radii: Array) -> Array:

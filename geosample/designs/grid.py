@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks, limits
-from ..arrays import Array
+from ..arrays import NO_POINTS, Array
 from ..charts import counted, hit_chance
 from ..criteria.likelihood import Likelihood
 from ..criteria.miss import HotSpot
@@ -19,6 +19,7 @@ from ..plan import Plan
 from ..site import Site
 from . import findings
 from .confidence_search import Target
+from .cover_search import Cover
 from .grid_search import Grids, distance_score, miss_score
 from .job import EFFORTS, Job, design, sample_count, sample_plan
 
@@ -174,20 +175,20 @@ def _random(job: Job, n: Any, target: Target | None) -> Array:
 
 
 def _gilbert(site: Site, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any]:
-    """Gilbert's rule for a round hot spot, and what a square grid at his spacing really misses."""
+    """Gilbert's rule for a round hot spot, and what his square grid alone really misses."""
     spacing = spot.radius / _GILBERT
     exact = site.area / spacing**2
     if spot.shape != 1 or exact > limits.SAMPLES.most:
         return {}
-    grids, target = Grids(site, Lattice(1)), Target(site, likelihood, spot, 0.5)
+    grids, miss = Grids(site, Lattice(1)), Cover(likelihood, spot, site.ground, NO_POINTS).miss
     shifts = np.ndindex(5, 5) if exact < 500 else [(1, 1), (3, 2), (2, 4)]
     origins = [Lattice(spacing, shift=(0.2 * i + 0.1, 0.2 * j + 0.1)) for i, j in shifts]
-    score = miss_score(target)
+    rates = [miss(grids.nodes(lattice)[None])[0][0] for lattice in origins]
     return {
         # Rounded up, but not for a twentieth of a sample: the published tables do not.
         "gilbert_n": max(1, math.ceil(exact - 0.05)),
         "gilbert_spacing": spacing,
-        "gilbert_miss_rate": max(0.0, np.median([score(grids.nodes(at)) for at in origins])),
+        "gilbert_miss_rate": max(0.0, float(np.median(rates))),
     }
 
 

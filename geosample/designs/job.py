@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import __version__, checks, limits
 from ..arrays import Array
+from ..charts import counted
 from ..errors import InputError, collect_warnings, warn
 from ..layers import Reading, is_path
 from ..plan import Details, Plan
@@ -34,7 +35,7 @@ _COMMON_DOC = """
     ----------------
     site : Site, path, GeoDataFrame or geometry
     exclude, obstacles, setback, existing, crs, as_line, layer, where
-        As for `Site` and `read_site`; they replace the site's own.
+        As for `Site` and `read_site`; layers add to the site's own.
     x, y, points_crs, encoding, decimal, sheet
         How to read tables of points, where that cannot be worked out.
     seed : int
@@ -63,9 +64,16 @@ class Job:
         """Random numbers. Each stream is independent of the others."""
         return np.random.default_rng([self.seed, *stream])
 
-    def finish(self, xy: Array) -> Array:
+    def finish(self, xy: Array, *, repeats: bool = False) -> Array:
         """Samples on drillable ground, in walking order, exactly as they will be written."""
-        xy = self.site.settle(self.site.ground.project(xy))
+        site, ground = self.site, self.site.ground
+        # Samples that are already settled stay put, so that what was checked is what is written.
+        moved = ground.project(xy)
+        xy = site.settle(np.where(np.hypot(*(moved - xy).T)[:, None] > site.margin / 5, moved, xy))
+        # A sample with nothing left to add can drift onto another; anywhere else is no worse.
+        repeated = np.setdiff1d(np.arange(len(xy)), np.unique(xy, axis=0, return_index=True)[1])
+        if len(repeated) and not repeats:
+            xy[repeated] = site.settle(ground.random(self.rng(99), len(repeated)))
         if self.site.route is not None:
             return xy[np.argsort(self.site.route.chainage(xy), kind="stable")]
         return xy[walking_order(xy, self.progress)]
@@ -83,6 +91,8 @@ class Job:
         points = place_points(self.site, source, "--points")
         if not len(points) + len(self.site.existing):
             raise InputError("There are no points to score; pass a layer that holds some.")
+        if (places := len(np.unique(points.xy, axis=0))) < len(points):
+            warn(f"The {len(points)} points are at only {counted(places, 'place')}.")
         ids = points.ids(required=True)
         return points, np.array(ids, object) if ids and all(ids) else self.ids(len(points))
 

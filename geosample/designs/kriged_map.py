@@ -127,7 +127,7 @@ def observed_model(job: Job, observations: Any, stated: ModelOptions) -> Modelle
     observed = Observations(column=stated.value or "value")
     if observations is not None:
         located = place_points(
-            job.site, observations, "The observations", column=stated.value, whole=True
+            job.site, observations, "the observations table", column=stated.value, whole=True
         )
         observed = stated.observations(job.site, located)
     elif stated.free() or stated.mean is None:

@@ -241,7 +241,10 @@ def _change(gain: float) -> str:
 
 
 def _conclusion(summary: dict[str, Any], samples: str) -> str:
-    spread = f" ± {summary['standard_error']:.2g}" if "standard_error" in summary else ""
+    spread = " on the model's scale"
+    if "standard_error" in summary:
+        squared = " squared" * (summary["statistic"] != "mean-absolute")
+        spread = f" ± {summary['standard_error']:.2g} (concentration{squared})"
     sentence = (
         f"With {samples}, the {_error_name(summary)} is {amount(summary['error'])}{spread}, "
         f"{_change(summary['gain_over_grid'])} than with the best grid."

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..charts import Chart, Series
+from ..arrays import Array
+from ..charts import Chart, Series, amount, counted
 from ..errors import InputError, collect_warnings, warn
 from ..geostats import fitting
 from ..geostats.kriging import Kriging
@@ -103,9 +104,9 @@ class Modelled:
         off = validation and not 0.6 < validation["standardised_rmse"] < 1.6
         if validation and off and len(self.kriging.data.z) >= 15:
             warn(
-                f"Cross-validation errors are {validation['standardised_rmse']:.2g} times what the "
-                "model expects, so its deviations and chances are not to be trusted; change the "
-                "model options or let them be fitted."
+                f"Cross-validation errors are {amount(round(validation['standardised_rmse'], 2))} "
+                "times what the model expects, so its deviations and chances are not to be "
+                "trusted; change the model options or let them be fitted."
             )
         return {
             "model": self.model.parameters(),
@@ -138,7 +139,7 @@ def modelled(options: ModelOptions, observations: Observations, progress: Progre
     data = observations.data(base.transform)
     enough = len(data.z) >= _FEWEST and np.ptp(data.z) > 1e-9 * np.abs(data.z).max()
     if free and not enough:
-        cause = f"{len(data.z)} observed place(s) are too few (it takes {_FEWEST})"
+        cause = f"Results from {counted(len(data.z), 'place')} are too few (it takes {_FEWEST})"
         cause = cause if len(data.z) < _FEWEST else "The values are all equal, which is not enough"
         needed = " and ".join(checks.flag(name) for name in free if name != "nugget")
         raise InputError(f"{cause} to fit a model; state it with --model, {needed}.")
@@ -156,21 +157,47 @@ def modelled(options: ModelOptions, observations: Observations, progress: Progre
             for k, kind in enumerate(kinds)
         ]
         base = min(fits, key=lambda fit: fit.deviance).model
+    _warn_of_scales(options, base, data.z)
     if free:
         fitting.warn_if_unsupported(base, free, data)
     return Modelled(Kriging(base, data), observations, fitted)
 
 
+def _warn_of_scales(options: ModelOptions, model: Model, z: Array) -> None:
+    """Options that seem to be meant for another scale than the model's."""
+    if len(z) < 3 or not z.std():
+        return
+    spread = max(z.std(), math.sqrt(options.variance or 0))
+    if model.mean is not None and abs(model.mean - z.mean()) > 5 * spread:
+        warn(
+            f"--mean {model.mean:g} is far from the observations' {z.mean():.3g}; it must be on "
+            f"the model's scale (--transform {model.transform})."
+        )
+    stated = (options.variance, options.nugget, options.error_sd, options.mean)
+    skewed = z.min() > 0 and np.mean((z - z.mean()) ** 3) > 1.5 * z.std() ** 3
+    if options.transform is None and any(value is not None for value in stated) and skewed:
+        warn(
+            "The stated model is taken to be in the data's own units, although they are skewed; "
+            "pass --transform to say which scale it is on."
+        )
+
+
 def _likeliest_transform(
     base: Model, free: list[str], observations: Observations, progress: Progress
 ) -> str:
-    """``log`` if the values are clearly likelier as lognormal than as normal."""
-    if observations.values.min() <= 0:
+    """``log`` if the values are clearly likelier as lognormal than as normal.
+
+    A few zeros do not change the answer: the user must then say what they mean.
+    """
+    positive = observations.positive()
+    if len(positive.values) < max(0.6 * len(observations.values), _FEWEST):
         return "none"
     deviances = {}
     for transform in ("none", "log"):
         with collect_warnings(pass_on=False):
-            data = observations.data(transform)
+            data = positive.data(transform)
+        if len(data.z) < _FEWEST or not np.ptp(data.z):
+            return "none"
         model = fitting.fit(base, free, data, progress).model
         jacobian = 2 * data.z.sum() if transform == "log" else 0
         parts = fitting.spatial_blocks(data)

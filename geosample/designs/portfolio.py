@@ -7,14 +7,27 @@ from concurrent.futures import Executor, wait
 from functools import partial
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from ..arrays import NO_POINTS
 from ..charts import counted
 from ..checks import listing
 from ..errors import Cancelled, GeosampleError, InputError, collect_warnings, warn
-from ..plan import Details, Plan
+from ..plan import Details, Features, Plan
 from ..progress import Progress
 from ..site import Site
 
+_SUMMED = (
+    "n",
+    "n_lower_bound",
+    "n_composites",
+    "risk",
+    "treat_area",
+    "treat_length",
+    "risk_before",
+    "voi",
+)
 Task = Callable[..., "Plan | str"]
 
 
@@ -36,10 +49,13 @@ def run(tool: Callable[..., Plan], site: Site, options: dict[str, Any]) -> Plan:
         raise InputError(f"No group could be planned. {name}: {reason}")
     for name, reason in failed.items():
         warn(f"{name} has no plan: {reason}")
+    raised: dict[str, list[str]] = {}
     for name, plan in plans.items():
         for message in plan.summary["warnings"]:
-            if message not in site.warnings:
-                warn(f"{name}: {message}")
+            raised.setdefault(message, []).append(name)
+    for message, names in raised.items():
+        if message not in site.warnings:
+            warn(message if len(names) == len(plans) else f"{listing(names)}: {message}")
     progress(1)
     return _together(site, field, plans, failed)
 
@@ -82,30 +98,48 @@ def _spread(
     }
 
 
+def _joined_layer(site: Site, plans: dict[str, Plan], name: str) -> Features:
+    """The groups' layers in the whole site's working metres, for its map."""
+    layer = pd.concat([plan.layer(name) for plan in plans.values()])
+    found = site.frame.shapes_to_local(layer.geometry.to_numpy(), None) if len(layer) else []
+    return found, {column: layer[column].to_numpy() for column in layer.columns.drop("geometry")}
+
+
+def _totals(summaries: list[dict[str, Any]]) -> dict[str, Any]:
+    """Sums, and means by area, of the figures that every group has."""
+    shared = [key for key in summaries[0] if all(s.get(key) is not None for s in summaries)]
+    areas = [s.get("area", 1) for s in summaries]
+    totals: dict[str, Any] = {}
+    for key in shared:
+        values = [s[key] for s in summaries]
+        if key in _SUMMED:
+            totals[key] = sum(values)
+        elif key in ("miss_rate", "unweighted_miss_rate", "mmsd", "estimation_variance"):
+            totals[key] = np.average(values, weights=areas)
+        elif key == "max_distance":
+            totals[key] = max(values)
+        elif key == "miss_rates":
+            rates = np.average([[row["miss_rate"] for row in rows] for rows in values], 0, areas)
+            pairs = zip(values[0], rates, strict=True)
+            totals[key] = [{"radius": row["radius"], "miss_rate": rate} for row, rate in pairs]
+    return totals
+
+
 def _together(site: Site, field: str, plans: dict[str, Plan], failed: dict[str, str]) -> Plan:
     summaries = [plan.summary for plan in plans.values()]
     first = next(iter(plans.values()))._details
-    summary: dict[str, Any] = {
-        key: sum(s[key] for s in summaries)
-        for key in ("n", "n_lower_bound", "risk_before", "voi")
-        if all(s.get(key) is not None for s in summaries)
-    }
-    for key in ("miss_rate", "mmsd"):
-        if all(s.get(key) is not None and "area" in s for s in summaries):
-            summary[key] = sum(s[key] * s["area"] for s in summaries) / sum(
-                s["area"] for s in summaries
-            )
-    if all("max_distance" in s for s in summaries):
-        summary["max_distance"] = max(s["max_distance"] for s in summaries)
+    summary = _totals(summaries)
     summary["by"] = field
     summary["groups"] = [{"group": name, **plan.summary} for name, plan in plans.items()]
     summary["failed"] = [{"group": name, "error": reason} for name, reason in failed.items()]
-    points = counted(summary["n"], "sample" if first.are_samples else "point")
-    conclusion = f"{counted(len(plans), 'group')} by {field}, with {points} in all."
+    points = counted(summary["n"], "sample" if first.are_samples else "cell")
+    each = " for each design" * (first.table is not None)
+    conclusion = f"{counted(len(plans), 'group')} by {field}, with {points} in all{each}."
     if failed:
         conclusion += f" There is no plan for {listing(failed)}."
     taken = {"sample_id", "cell_id", "x", "y", "lon", "lat", "geometry", "radius", "n", "area"}
     details = Details(NO_POINTS, {}, conclusion, groups=plans, citations=first.citations)
     details.are_samples = first.are_samples
+    details.layers = {name: partial(_joined_layer, site, plans, name) for name in first.layers}
     details.group_field = "group" if field.lower() in taken | set(first.columns) else field
     return Plan(site, summary, details)

@@ -44,7 +44,7 @@ class Prior:
         if is_path(source) and Path(source).suffix.lower() in RASTER_SUFFIXES:
             from ..io.rasters import read_raster
 
-            source = read_raster(Path(source))
+            source = read_raster(Path(source), self.prior_field)
         if isinstance(source, Raster):
             name, (pieces, weights, rest) = source.name, _from_raster(site, source)
         else:

@@ -12,7 +12,7 @@ import numpy as np
 from pyproj import CRS
 
 from ..checks import flag
-from ..layers import is_path
+from ..layers import is_path, several
 from ..plan import Plan
 
 _LAYERS = ("points", "observations", "exclude", "obstacles", "existing", "prior", "suspect")
@@ -37,13 +37,13 @@ def crs_name(crs: CRS | None) -> str:
 def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
     """Store the command that repeats a plan, and the files that it must never overwrite."""
     site = plan.site
-    chosen = site.layers["site"].attrs.get("chosen", {})
+    chosen = site.features.attrs.get("chosen", {})
     options = {
         **options,
         **chosen,
         **site.options,
         **vars(site.reading),
-        "site": site.layers["site"],
+        "site": site.features,
     }
     options["seed"] = plan.summary["seed"]
     plan._details.inputs = input_paths(options)
@@ -55,7 +55,7 @@ def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
         if unset or name in (*leading, "progress", "executor"):
             continue
         if name in _LAYERS:
-            words += [flag(name), _file(name, value)]
+            words += [word for one in several(value) for word in (flag(name), _file(name, one))]
         elif value is True:
             words.append(flag(name))
         else:
@@ -66,7 +66,8 @@ def note_call(plan: Plan, tool: str, options: dict[str, Any]) -> None:
 
 def input_paths(options: dict[str, Any]) -> list[str]:
     """The files that a call's layers come from."""
-    return [path for role in ("site", *_LAYERS) if (path := _path(options.get(role))) is not None]
+    sources = [one for role in ("site", *_LAYERS) for one in several(options.get(role))]
+    return [path for path in map(_path, sources) if path is not None]
 
 
 def _path(source: Any) -> str | None:

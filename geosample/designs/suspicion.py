@@ -85,7 +85,7 @@ class Suspicion:
         if not near.any() and not len(inside) and not site.is_parcel:
             raise InputError(f"{name_of(layer)} misses the site altogether; check its CRS.")
         if not near.all() and not site.is_parcel and not len(inside):
-            warn(f"{(~near).sum()} suspect place(s) lie off the site and were left out.")
+            warn(f"Suspect places off the site were left out: {(~near).sum()} of {len(near)}.")
         if len(inside) > _MOST_IN_AREAS:
             warn(f"{_MOST_IN_AREAS} spread nodes stand for the {len(inside)} in suspect areas.")
             inside = inside[_farthest_first(nodes[inside], _MOST_IN_AREAS)]

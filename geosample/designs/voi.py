@@ -89,6 +89,8 @@ def voi_design(
     fine = on_cells(cells, progress=tick)
     fewer = _coarser(site, found, cells, 2000)
     coarse = fine if fewer is cells else on_cells(fewer, progress=tick)
+    if fine.risk < 1e-6 * min(vars(decision.costs).values()) * cells.weight.sum():
+        warn("The decision is in no doubt anywhere; check that --threshold is in the data's units.")
     before, curve = fine.value(NO_POINTS), []
 
     if points is not None:

@@ -15,6 +15,7 @@ from shapely.errors import GEOSException
 from ..errors import GeosampleError, InputError
 
 _FAILURES = (errors.DataSourceError, errors.DataLayerError, GEOSException, ValueError, OSError)
+WHERE_REMEDY = "check the columns in --where, and quote text, as in \"name = 'North'\""
 _settings_lock = threading.RLock()
 
 
@@ -34,6 +35,8 @@ def gdal_call(failure: str, **settings: Any) -> Iterator[None]:
             reason = " ".join(str(error).split(";")[0].split()).rstrip(".")
             if "not recognized as" in reason:
                 reason = "its format is not recognised"
+            if "Invalid SQL" in reason:
+                reason = "the condition is not valid"
             raise InputError(failure.replace("{}", reason[:200])) from None
         finally:
             pyogrio.set_gdal_config_options(before)

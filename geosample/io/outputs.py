@@ -61,12 +61,11 @@ def check_outputs(
             _FORMATS[output.part and choice("part", output.part, [*filter(None, _FORMATS)])],
         )
         if output.suffix not in formats:
-            raise InputError(
-                f"{path.name} has no known extension; use one of {', '.join(formats)}."
-            )
+            raise InputError(f"{path.name} is no format for this output; use {', '.join(formats)}.")
         if output.suffix in RASTERS and not (has_raster and not site.is_line):
             raise InputError(
-                f"This result is not a raster, so {path.name} cannot be written; use .gpkg or .csv."
+                f"{path.name} cannot be written: only cells, krige and voi make rasters, and not "
+                "for a line, given points or --by; use .gpkg or .csv."
             )
         if output.suffix in writers.ON_EARTH and not site.frame.on_earth:
             raise InputError(

@@ -10,7 +10,7 @@ import pyogrio
 
 from ..errors import InputError
 from . import encodings
-from .gdal import gdal_call
+from .gdal import WHERE_REMEDY, gdal_call
 
 PARTS = (".shp", ".shx", ".dbf", ".prj")
 _LANGUAGE_DRIVERS = {
@@ -47,7 +47,7 @@ def read_shapefile(
                 f"The text of {path.name} could be in {' or '.join(found)}; pass --encoding."
             )
         where = where.encode(found[0], "replace").decode("latin-1")
-    remedy = "check --where against its columns" if where else "check that all its parts are whole"
+    remedy = WHERE_REMEDY if where else "check that all its parts are whole"
     with gdal_call(f"{path.name} cannot be read ({{}}); {remedy}.", SHAPE_RESTORE_SHX="YES"):
         layer = pyogrio.read_dataframe(copy, where=where)
 

@@ -13,7 +13,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from .. import columns
+from .. import columns, shapes
 from ..errors import InputError
 from ..layers import Reading, mark_source
 from ..points import coordinate_columns, coordinates
@@ -110,6 +110,11 @@ def _from_corners(table: pd.DataFrame, reading: Reading, as_line: bool) -> gpd.G
             f"An outline in {name} has too few corners to be a polygon; list them all."
         )
     found = [(shapely.LineString if as_line else shapely.Polygon)(corners) for corners in outlines]
+    if not as_line and any(len(shapes.parts(shapely.make_valid(shape), 2)) > 3 for shape in found):
+        raise InputError(
+            f"Joined in order, the rows of {name} cross themselves again and again; pass the "
+            "site's outline, or list its corners in order."
+        )
     first = table.iloc[np.unique(number, return_index=True)[1]].drop(columns=pair)
     return gpd.GeoDataFrame(first, geometry=found, crs=crs)
 

@@ -5,9 +5,11 @@ The result holds the cells as text, indexed by their row numbers in the file.
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -28,6 +30,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".wkt")
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _HEADER_ROWS = 100
 _WKT = re.compile(r"\s*(multi)?(polygon|linestring|point)\s*z?m?\s*\(", re.IGNORECASE)
+_STATION = re.compile(r"[kK]?\d+\+\d")
 _SUMMARY = re.compile(
     r"((grand )?total|summe?|mean|average|median|min(imum)?|max(imum)?|合計|合计|平均)\W*",
     re.IGNORECASE,
@@ -74,7 +77,8 @@ def _no_header(name: str, cells: list[str]) -> str:
         return f"{name} is empty; check the file."
     return (
         f"{name} has no headings for coordinates, such as x and y, lon and lat, or chainage "
-        f"(one row reads: {listing(repr(c[:20]) for c in cells)}); name them with --x and --y."
+        f"(one row reads: {listing(repr(c[:20]) for c in cells)}); "
+        "rename them, or name them with --x and --y."
     )
 
 
@@ -159,7 +163,10 @@ def _require_split(line: int, cells: list[Any], name: str) -> None:
 
 
 def _is_located(cells: list[Any], places: list[int]) -> bool:
-    return any(is_numeric(cells[k]) or _WKT.match(str(cells[k])) for k in places)
+    return any(
+        is_numeric(cells[k]) or _WKT.match(str(cells[k])) or _STATION.match(str(cells[k]))
+        for k in places
+    )
 
 
 def _with_unit(name: str, unit: Any) -> str:
@@ -193,6 +200,7 @@ def _from_workbook(path: Path, reading: Reading, column: str | None) -> pd.DataF
             name: pyogrio.read_dataframe(path, layer=name, read_geometry=False, fid_as_index=True)
             for name in ([reading.sheet] if reading.sheet else names)
         }
+    _warn_of_hidden_signs(path)
     tables = {}
     first: list[str] = []
     for name, sheet in sheets.items():
@@ -210,6 +218,16 @@ def _from_workbook(path: Path, reading: Reading, column: str | None) -> pd.DataF
     if not tables:
         raise InputError(_no_header(path.name, first))
     return next(iter(tables.values()))
+
+
+def _warn_of_hidden_signs(path: Path) -> None:
+    """A number format can show 40 as <40, and GDAL reads only the number."""
+    with contextlib.suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as book:
+        if re.search(rb'formatCode="(&quot;|\\)? ?&lt;', book.read("xl/styles.xml")):
+            warn(
+                f"{path.name} shows some numbers with < by a cell format, and they are read as "
+                "detections; type the sign into the cells, or save the sheet as CSV."
+            )
 
 
 def _cell(cell: Any) -> Any:

@@ -15,7 +15,7 @@ from .. import limits, shapes
 from ..checks import listing
 from ..errors import InputError
 from . import encodings, shapefiles
-from .gdal import gdal_call
+from .gdal import WHERE_REMEDY, gdal_call
 
 _IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".kml", ".dxf")
 _KINDS = {0: "point", 1: "line", 2: "polygon"}
@@ -48,9 +48,7 @@ def read_vector(
             )
             path = scratch / f"{path.stem}.geojson"
             path.write_text(text, "utf-8")
-        remedy = (
-            "check --where against its columns" if where else "check that it is a whole GIS file"
-        )
+        remedy = WHERE_REMEDY if where else "check that it is a whole GIS file"
         with gdal_call(f"{name} cannot be read ({{}}); {remedy}."):
             if suffix == ".dxf" and layer is not None:
                 found = _drawing_layer(path, layer, where)

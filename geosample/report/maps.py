@@ -59,6 +59,8 @@ class Map:
         self._marks(site.existing.xy, "Existing sample", "s", "#2f8f6b", 6)
         if details.are_samples:
             self._samples()
+        if details.groups:
+            self._groups()
         self._furniture()
 
     def _layers(self) -> None:
@@ -71,8 +73,10 @@ class Map:
         }
         if "missed" in details.layers:
             found, columns = details.layers["missed"]()
-            for ground, radius in zip(found[:1], columns["radius"], strict=False):
-                self._area(ground, f"Missed if centred here ({radius:g} m)", **hatched)
+            if len(found):
+                radius = columns["radius"][0]
+                label = f"Missed {columns.get('missed', ['if centred here'])[0]} ({radius:g} m)"
+                self._area(np.array(found)[columns["radius"] == radius], label, **hatched)
         if "treat" in details.layers:
             treat = {
                 **hatched,
@@ -101,9 +105,9 @@ class Map:
         details, frame = self.plan._details, self.site.frame
         xy, labels = details.xy, details.columns.get("sample_id", ())
         if details.groups:
-            xy = frame.to_local(self.plan.points[["x", "y"]].to_numpy())
-            middles = [part.site.geometry.point_on_surface() for part in details.groups.values()]
-            self._labels(frame.to_local(shapely.get_coordinates(middles)), list(details.groups))
+            points = self.plan.points
+            points = points[points["design"] == "coverage"] if "design" in points else points
+            xy = frame.to_local(points[["x", "y"]].to_numpy())
         if "design" in details.columns:
             markers = {"coverage": "o", "triangular": "^", "square": "s"}
             for (name, marker), colour in zip(markers.items(), palette.LINES, strict=False):
@@ -125,6 +129,25 @@ class Map:
             self._marks(xy, "Sample", "o", palette.SAMPLE, size)
             self._labels(xy, labels)
 
+    def _groups(self) -> None:
+        """Each group's name above it and, where the points are kriged cells, their values."""
+        groups, frame = self.plan._details.groups, self.site.frame
+        bounds = shapely.bounds([part.site.geometry for part in groups.values()])
+        tops = np.column_stack([bounds[:, ::2].mean(axis=1), bounds[:, 3]])
+        self._labels(frame.to_local(tops), list(groups))
+        first = next(iter(groups.values()))._details
+        if first.surface is not None and not first.are_samples and (shown := first.surface()).label:
+            cells = self.plan.points
+            x, y = frame.to_plane(frame.to_local(cells[["x", "y"]].to_numpy())).T
+            drawn = self.ax.scatter(
+                x, y, 4, cells[shown.shown], cmap="YlOrBr", zorder=0.5, rasterized=True
+            )
+            self._colour_bar(drawn, shown.label)
+
+    def _colour_bar(self, drawn: Any, label: str) -> None:
+        bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
+        bar.set_label(literal(label), family=palette.fonts())
+
     def _labels(self, xy: Array, labels: Any) -> None:
         if len(labels) > _MOST_LABELS:
             return
@@ -136,7 +159,7 @@ class Map:
                 (0, 5),
                 textcoords="offset points",
                 ha="center",
-                zorder=7,
+                zorder=5,
                 fontsize=8 if len(labels) <= 50 else 5.5,
                 color=palette.INK,
                 family=palette.fonts(),
@@ -167,8 +190,7 @@ class Map:
             drawn = self.ax.scatter(x, y, 2, values, rasterized=True, **style)
         drawn.set_clip_path(self._path(self.site.shape), self.ax.transData)
         if surface.label:
-            bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
-            bar.set_label(literal(surface.label), family=palette.fonts())
+            self._colour_bar(drawn, surface.label)
 
     def _path(self, area: Any) -> Path:
         paths = []

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..charts import amount
+from ..charts import amount, reach
 from ..plan import Plan
 
 Rows = list[list[str]]  # the first is the heading
@@ -42,7 +42,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
     "gilbert_n": ("Samples by Gilbert's rule", amount),
     "gilbert_miss_rate": ("True miss rate of Gilbert's grid", rate),
     "mmsd": ("Mean distance to a sample (MMSD)", _metres),
-    "max_distance": ("Radius of the largest hidden circle", _metres),
+    "max_distance": ("Radius of the largest hidden circle", reach),
     "n_observations": ("Observations", amount),
     "n_nondetects": ("Non-detects", amount),
     "n_skipped": ("Empty results skipped", amount),
@@ -71,16 +71,19 @@ _FIGURES: dict[str, tuple[str, Callable[[Any], str]]] = {
 _NOTHING_TO_SAY = {"n_existing", "n_nondetects", "n_skipped", "rotation"}  # when zero
 
 
+def _label(plan: Plan, key: str) -> str:
+    if key == "n" and plan.summary["tool"] == "composite":
+        return "Increments"
+    return "Cells" if key == "n" and not plan._details.are_samples else _FIGURES[key][0]
+
+
 def key_figures(plan: Plan) -> list[tuple[str, str]]:
     summary, found = plan.summary, []
-    for key, (label, text) in _FIGURES.items():
+    for key, (_, text) in _FIGURES.items():
         value = summary.get(key)
         dull = (key in _NOTHING_TO_SAY and not value) or (key == "cell_size" and "mmsd" in summary)
         if value is not None and not dull:
-            if key == "n":
-                label = "Increments" if summary["tool"] == "composite" else label
-                label = label if plan._details.are_samples else "Cells"
-            found.append((label, text(value)))
+            found.append((_label(plan, key), text(value)))
     return found
 
 
@@ -105,13 +108,28 @@ def result_tables(plan: Plan) -> dict[str, Rows]:
         ]
     if "groups" in summary:
         groups = summary["groups"]
-        wanted = ("n", "radius", "miss_rate", "mmsd", "risk", "voi", "estimation_variance", "error")
+        wanted = (
+            "n",
+            "radius",
+            "miss_rate",
+            "mmsd",
+            "treat_area",
+            "treat_length",
+            "risk",
+            "voi",
+            "estimation_variance",
+            "error",
+        )
         keys = [key for key in wanted if all(group.get(key) is not None for group in groups)]
         rows = [
             [group["group"], *(_FIGURES[key][1](group[key]) for key in keys)] for group in groups
         ]
-        tables["Groups"] = [[summary["by"], *(_FIGURES[key][0] for key in keys)], *rows]
-    if summary.get("treat_length"):
+        tables["Groups"] = [[summary["by"], *(_label(plan, key) for key in keys)], *rows]
+        for name, part in plan._details.groups.items():
+            for title, (heading, *body) in result_tables(part).items():
+                joined = tables.setdefault(f"{title}, by group", [[summary["by"], *heading]])
+                joined += [[name, *row] for row in body]
+    if summary.get("treat_length") and "groups" not in summary:
         stretches = plan.layer("treat")[["from", "to", "length"]].to_numpy()
         rows = [[f"{value:,.1f}" for value in row] for row in stretches]
         tables["Stretches to treat"] = [["From (m)", "To (m)", "Length (m)"], *rows]
