@@ -48,11 +48,15 @@ def could_be_degrees(xy: Array) -> bool:
     return bool((np.abs(xy) <= (360, 90)).all())
 
 
-def site_crs(name: str, xy: Array, label: CRS | None, given: Any) -> CRS | None:
-    """The CRS that a site's coordinates are in, from its label and ``--crs``."""
+def site_crs(name: str, xy: Array, label: CRS | None, given: Any, bare: bool) -> CRS | None:
+    """The CRS that a site's coordinates are in, from its label and ``--crs``.
+
+    A ``bare`` geometry could not have had a label, so less is read into its having none.
+    """
     crs = label if given is None else parse_crs(given)
     if given is None and crs is None:
-        if could_be_degrees(xy):
+        small = np.ptp(xy, axis=0).max() < 1
+        if could_be_degrees(xy) and (small or (np.abs(xy[:, 0]).max() <= 180 and not bare)):
             raise InputError(
                 f"{name} has no CRS and its coordinates could be degrees or metres. "
                 "Pass --crs EPSG:4326, or --crs local for metres."

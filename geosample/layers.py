@@ -72,6 +72,7 @@ def as_layer(
         layer = gpd.GeoDataFrame(geometry=source)
     else:
         layer = gpd.GeoDataFrame(geometry=_geometries(source, role))
+        layer.attrs["bare"] = True
     layer.attrs = {"name": role, **layer.attrs}
     return layer
 

@@ -29,6 +29,11 @@ def site_shape(features: Array, name: str, as_line: bool) -> Geometry:
         area = valid_area(polygons, name)
         if not area.area > 1e-10 * max(area.length**2, 1e-2):
             raise InputError(f"{name} has zero area; check its outline and its CRS.")
+        if len(lines) and shapes.enclosed(lines)[0].difference(area).area > 0.01 * area.area:
+            raise InputError(
+                f"{name} holds both polygons and other closed lines; choose the site with --layer "
+                "or --where."
+            )
         return area.boundary if as_line else area
     if not len(lines):
         raise InputError(f"{name} holds no polygon and no line; pass the site's outline.")

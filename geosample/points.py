@@ -73,6 +73,8 @@ def place_points(
     else:
         points = _from_columns(site, table, strict=role != "--existing")
     if site.is_parcel:
+        if whole and not site.is_near(shapely.points(points.xy)).any():
+            raise InputError(f"The points of {name} miss this group altogether; check their CRS.")
         return points if whole else points.take(site.holds(points.xy))
     outside = ~site.holds(points.xy)
     if outside.all():

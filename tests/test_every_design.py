@@ -145,6 +145,7 @@ def test_groups_keep_their_main_results(run, samples):
     summary = run.json("krige", *lots, results, "--threshold", 400, "--cell-size", 2, "-o", "k.png")
     assert summary["treat_area"] == pytest.approx(sum(g["treat_area"] for g in summary["groups"]))
     assert len(summary["warnings"]) == 3
+    assert "miss this group" in run.error("krige", *lots, results, "--points-crs", "EPSG:32633")
     assert (
         run("compare", *lots, "-n", 2, "--radius", 5, "--effort", "quick", "--report", "c.html")
         == 0

@@ -141,6 +141,24 @@ def test_missing_and_wrong_crs(run):
     assert "not a known CRS" in run.error(*grid, "metres.shp", "--crs", "EPSG:1")
 
 
+def test_a_bare_geometry_is_metres_unless_it_looks_like_degrees():
+    with pytest.warns(gs.GeosampleWarning, match="taken as metres"):
+        assert gs.Site(box(0, 0, 10, 10)).area == 100
+    with pytest.raises(gs.InputError, match="degrees or metres"):
+        gs.Site(box(4.9, 52.3, 4.902, 52.301))
+
+
+def test_a_drawing_with_a_hatched_building_is_not_taken_for_the_building(run):
+    save(
+        "a.dxf",
+        [FIELD.exterior, FIELD.buffer(-20)],
+        columns={"Layer": ["Edge", "Shed"]},
+        driver="DXF",
+    )
+    assert "--layer" in run.error("cells", "a.dxf")
+    assert gs.read_site("a.dxf", layer="edge").area == AREA
+
+
 def test_layers_and_where(run):
     save("a.gpkg", Point(HERE), layer="wells")
     save(

@@ -90,7 +90,7 @@ class Job:
         """Points to score in place of a search, and their IDs."""
         points = place_points(self.site, source, "--points")
         if not len(points) + len(self.site.existing):
-            raise InputError("There are no points to score; pass a layer that holds some.")
+            raise InputError("There are no points here to score; pass a layer that holds some.")
         if (places := len(np.unique(points.xy, axis=0))) < len(points):
             warn(f"The {len(points)} points are at only {counted(places, 'place')}.")
         ids = points.ids(required=True)

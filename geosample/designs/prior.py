@@ -52,6 +52,7 @@ class Prior:
             name, (pieces, weights, rest) = name_of(layer), self._from_polygons(site, layer)
         on_site = shapely.area(pieces) > 0
         if not on_site.any() and site.is_parcel:
+            warn(f"{name} does not reach here, so all ground counts alike.")
             return Likelihood(site.shape)
         if not on_site.any():
             raise InputError(f"{name} misses the site altogether; check its CRS.")
