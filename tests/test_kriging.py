@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from geosample.geostats.fitting import deviance
 from geosample.geostats.kriging import Data, Kriging
 from geosample.geostats.model import MODELS, Model
 
-MEUSE = Path(__file__).parents[2] / "shared" / "data" / "meuse.csv"
+MEUSE = os.environ.get("GEOSAMPLE_MEUSE")
 SQUARE = local(SITES["square"])
 STATED = {"model": "exponential", "variance": 1, "scale": 20, "transform": "none"}
 
@@ -72,7 +73,7 @@ def test_against_the_textbook_system(name, mean):
 
 
 @pytest.mark.skipif(
-    not MEUSE.exists(), reason="the Meuse data (R package sp) is not part of the project"
+    not MEUSE, reason="set GEOSAMPLE_MEUSE to a CSV file of the R package sp's meuse data"
 )
 def test_against_gstat():
     site, places = (
