@@ -150,6 +150,14 @@ def test_every_tool_reports_and_the_reported_command_repeats_it(run, samples, li
     assert run.json(*shlex.split(command)[1:]) == summary
 
 
+def test_characters_that_no_font_has_get_a_plain_warning(run, samples):
+    assert (
+        run("grid", samples / "site.shp", "--spacing", 40, "--prefix", "\U00013000", "-o", "a.png")
+        == 0
+    )
+    assert run.err.startswith("Warning: No installed font")
+
+
 def test_plot_and_notebook(plan):
     ax = plan.plot(ax=Figure().add_subplot())
     drawn = ax.lines[0].get_xydata()

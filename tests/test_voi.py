@@ -195,6 +195,8 @@ def test_samples_awaiting_results_count():
 def test_no_observations_need_a_full_model():
     plan = gs.voi_design(local(SITES["square"]), n=1, **{**MODEL, "scale": 50}, **COSTS)
     assert xy_of(plan)[0] == pytest.approx((50, 50), abs=1)
+    empty = gs.voi_design(LEVEE, BORINGS[:0], points=[(9, 0)], **MODEL, **COSTS).summary
+    assert empty["voi"] == gs.voi_design(LEVEE, points=[(9, 0)], **MODEL, **COSTS).summary["voi"]
     with pytest.raises(gs.InputError, match="model must be given"):
         gs.voi_design(LEVEE, n=1, **COSTS)
 

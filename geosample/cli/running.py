@@ -48,7 +48,7 @@ def run(tool: Tool, values: dict[str, Any]) -> None:
     )
     inputs = input_paths(values)
 
-    with collect_warnings(pass_on=False):
+    with collect_warnings(pass_on=False) as raised:
         site = read_site(
             values.pop("site"), **{n: values.pop(n) for n in _FOR_READING & values.keys()}
         )
@@ -60,7 +60,7 @@ def run(tool: Tool, values: dict[str, Any]) -> None:
         ):
             plan = function(site, **values, executor=executor, progress=progress)
         write_outputs(plan, outputs, overwrite=overwrite)
-    for message in plan.summary["warnings"]:
+    for message in dict.fromkeys(plan.summary["warnings"] + raised):
         click.echo(f"Warning: {message}", err=True)
     if as_json:
         click.echo(json.dumps(plan.summary, indent=2))

@@ -16,7 +16,7 @@ from ..charts import amount, counted
 from ..criteria.risk import margin
 from ..errors import InputError, warn
 from ..geostats.model import in_data_units
-from ..layers import readable_text
+from ..layers import name_of, readable_text
 from ..observations import Observations
 from ..plan import Details, Plan, Surface
 from ..points import Points, place_points
@@ -129,7 +129,10 @@ def observed_model(job: Job, observations: Any, stated: ModelOptions) -> Modelle
         located = place_points(
             job.site, observations, "the observations table", column=stated.value, whole=True
         )
-        observed = stated.observations(job.site, located)
+        if len(located) or stated.free() or stated.mean is None:
+            observed = stated.observations(job.site, located)
+        else:
+            warn(f"{name_of(located.table)} holds no observations, so only the model is used.")
     elif stated.free() or stated.mean is None:
         raise InputError(
             "With no observations the model must be given; pass --model, --variance, --scale and "

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..charts import Chart
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..plan import Plan
 from . import palette
 from .curves import draw_chart
@@ -84,9 +84,12 @@ def inline_svg(figure: Figure) -> str:
 
 
 def _save(figure: Figure, target: Any, **options: Any) -> None:
-    with warnings.catch_warnings():
-        if options.get("format") == "svg":
-            warnings.filterwarnings(
-                "ignore", "Glyph .* missing|Matplotlib currently does not support"
-            )
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
         figure.savefig(target, bbox_inches="tight", **options)
+    lacks_glyphs = any("Glyph" in str(warning.message) for warning in raised)
+    if lacks_glyphs and isinstance(target, Path):
+        warn(
+            f"No installed font has all the characters in {target.name}; install Noto Sans CJK, "
+            "or use the HTML report."
+        )
