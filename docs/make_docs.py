@@ -33,7 +33,7 @@ def _table(rows: Iterable[tuple[str, str]]) -> str:
 def _rows(listed: Iterable[options.Option]) -> list[tuple[str, str]]:
     rows = []
     for option in listed:
-        text = option.help.replace("<", "&lt;") + " Required." * option.required
+        text = option.command_help.replace("<", "&lt;") + " Required." * option.required
         text += f" One of {', '.join(option.choices)}." if option.choices else ""
         rows.append(
             (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -38,6 +39,21 @@ def as_complex(xy: Array) -> Array:
 def as_xy(z: Array) -> Array:
     """The inverse of `as_complex`."""
     return np.ascontiguousarray(z, dtype=complex)[..., None].view(float)
+
+
+def repeated(items: Array) -> Array:
+    """The positions of the items, or rows, that equal an earlier one.
+
+    >>> repeated(np.array([4, 7, 4, 4])).tolist()
+    [2, 3]
+    """
+    return np.setdiff1d(np.arange(len(items)), np.unique(items, axis=0, return_index=True)[1])
+
+
+def to_unit_circle(bearing: float, along: float, across: float) -> Array:
+    """The matrix that, right of coordinates, maps an ellipse with these semi-axes to the circle."""
+    sin, cos = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
+    return np.array([[cos, sin], [-sin, cos]]) / (across, along)
 
 
 def with_fixed(layouts: Array, fixed: Array) -> Array:

@@ -55,10 +55,15 @@ def round_size(size: float) -> float:
     return next(s for k in (5, 2, 1) if (s := float(f"{k}e{power}")) <= size * (1 + 1e-6))
 
 
-def size_for(geometry: Geometry, count: float) -> float:
-    """A round cell size that gives an area or a line at least about ``count`` cells."""
+def exact_size_for(geometry: Geometry, count: float) -> float:
+    """The cell size that gives an area or a line ``count`` cells."""
     area = geometry.area
-    return round_size(math.sqrt(area / count) if area else geometry.length / count)
+    return math.sqrt(area / count) if area else geometry.length / count
+
+
+def size_for(geometry: Geometry, count: float) -> float:
+    """A round cell size that gives at least about ``count`` cells."""
+    return round_size(exact_size_for(geometry, count))
 
 
 def lattice_inside(start: Array, end: Array, stagger: float = 0.0) -> Array:

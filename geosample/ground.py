@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from shapely import Geometry
 
 from . import shapes
-from .arrays import Array
+from .arrays import Array, repeated
 
 
 class Space(Protocol):
@@ -105,12 +105,15 @@ class Nodes:
         """The number of the node nearest to each place."""
         return self._tree.query(xy)[1]
 
+    def within(self, xy: Array, distance: float) -> Array:
+        """For each place, the list of the nodes' numbers within a distance of it."""
+        return self._tree.query_ball_point(xy, distance)
+
     def project(self, xy: Array) -> Array:
         """The nearest free node to each sample of each layout."""
         index = self.index(xy).reshape(-1, xy.shape[-2])
         for layout in index:
-            repeated = np.setdiff1d(np.arange(len(layout)), np.unique(layout, return_index=True)[1])
-            for sample in repeated:
+            for sample in repeated(layout):
                 distance = np.hypot(*(self.xy - self.xy[layout[sample]]).T)
                 distance[layout] = np.inf
                 layout[sample] = distance.argmin()

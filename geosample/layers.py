@@ -40,6 +40,12 @@ def is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def split_source(source: Any) -> tuple[str, str | None]:
+    """A path, and the layer named after ``|layername=`` as QGIS writes it."""
+    path, _, layer = os.fspath(source).partition("|layername=")
+    return path, layer or None
+
+
 def several(source: Any) -> list[Any]:
     """A list of layers from none, one, or a list of paths and tables."""
     listed = isinstance(source, list | tuple)

@@ -15,7 +15,7 @@ from . import checks, columns, limits
 from .arrays import Array
 from .charts import counted
 from .errors import InputError, warn
-from .geostats.kriging import Data
+from .geostats.kriging import SAME_PLACE, Data
 from .geostats.model import transformed
 from .layers import name_of
 from .points import Points
@@ -24,7 +24,6 @@ from .values import read_numbers, rows
 
 NONDETECT_RULES = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan}
 _RULE_WORDS = {"half": "half the limit", "limit": "the limit", "zero": "zero", "drop": "missing"}
-_SAME_PLACE = 0.01  # metres
 _BLANK = ("", "nan", "none")
 _NO_DATA_CODES = (-999, -9999, -99999, -999999)
 
@@ -53,7 +52,7 @@ class Observations:
         xy = self.points.xy
         if not len(xy):
             return Data(xy, self.values, np.empty(0))
-        i, j = cKDTree(xy).query_pairs(_SAME_PLACE, output_type="ndarray").T
+        i, j = cKDTree(xy).query_pairs(SAME_PLACE, output_type="ndarray").T
         graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(xy), len(xy)))
         place = connected_components(graph, directed=False)[1]
         count = np.bincount(place)

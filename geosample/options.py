@@ -26,6 +26,10 @@ class Option:
     several: bool = False  # whether the command and Python take more than one
     of: str = ""  # for a field: the layer option that it is a column of
 
+    @property
+    def command_help(self) -> str:
+        return self.help + " May be repeated." * self.several
+
 
 def _choice(name: str, label: str, words: str, text: str, **more: Any) -> Option:
     """The first choice is the default unless another is given."""
@@ -48,7 +52,7 @@ RADII = Option(
     "radius",
     "numbers",
     "Hot-spot radii (metres)",
-    "Hot-spot radius in metres. May be repeated.",
+    "Hot-spot radius in metres.",
     several=True,
 )
 CONFIDENCE = Option(
@@ -212,7 +216,7 @@ SITE = (
         "obstacles",
         "shapes",
         "Obstacles (cannot be drilled)",
-        "Ground that may be contaminated, and counts, but cannot be drilled. May be repeated.",
+        "Ground that may be contaminated, and counts, but cannot be drilled.",
         several=True,
     ),
     Option(
@@ -226,14 +230,14 @@ SITE = (
         "existing",
         "points",
         "Samples already taken",
-        "Samples already taken. They count and do not move. May be repeated.",
+        "Samples already taken. They count and do not move.",
         several=True,
     ),
     _rare(
         "exclude",
         "shapes",
         "Ground that is not part of the site",
-        "Ground that is not part of the site. May be repeated.",
+        "Ground that is not part of the site.",
         several=True,
     ),
     _rare(

@@ -133,12 +133,6 @@ class Plan:
             need = {"missed": "; pass --radius", "treat": "; pass --threshold"}.get(name, "")
             raise InputError(f"This plan has no {name!r} layer (it has: {has}){need}.")
         found, columns = self._details.layers[name]()
-        route = self.site.route
-        if route is not None and (shapely.get_dimensions(found) == 0).all() and len(found):
-            columns = {
-                "chainage": route.chainage(shapely.get_coordinates(found)).round(3),
-                **columns,
-            }
         found = self.site.frame.shapes_to_crs(np.array(found, dtype=object))
         return gpd.GeoDataFrame(columns, geometry=found, crs=self.site.crs)
 

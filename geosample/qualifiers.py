@@ -33,11 +33,13 @@ def result_columns(table: pd.DataFrame) -> list[Any]:
 def read_flags(table: pd.DataFrame, column: Any) -> tuple[Array, Array]:
     """Which of a column's results are flagged as non-detects, and which as rejected."""
     below, rejected = np.zeros((2, len(table)), dtype=bool)
-    for flags in table.columns:
-        if flags == column or not _FLAGS.fullmatch(columns.stem(flags)):
+    flagging = [name for name in table.columns if _FLAGS.fullmatch(columns.stem(name))]
+    results = {*result_columns(table), column} if flagging else set()
+    for flags in flagging:
+        if flags == column:
             continue
         codes = pd.Series([str(cell).strip().upper() for cell in table[flags]])
-        if _owner(table, flags, codes, column) != column:
+        if _owner(list(table.columns), results, flags, flagging[-1], codes) != column:
             continue
         if "detect" in columns.stem(flags):
             negative = columns.stem(flags).startswith("no")
@@ -55,15 +57,16 @@ def read_flags(table: pd.DataFrame, column: Any) -> tuple[Array, Array]:
     return np.asarray(below), rejected
 
 
-def _owner(table: pd.DataFrame, flags: Any, codes: pd.Series, wanted: Any) -> Any:
+def _owner(
+    names: list[Any], results: set[Any], flags: Any, last_flags: Any, codes: pd.Series
+) -> Any:
     """The results that flags are named after; else those that a sign precedes or a code follows."""
-    results, names = {*result_columns(table), wanted}, list(table.columns)
     prefix = re.sub(r"(qualifiers?|qual|flags?|prefix)$", "", columns.key(flags))
     named = [c for c in names if c in results and prefix in (columns.stem(c), columns.key(c))]
     place = names.index(flags)
     before = [c for c in reversed(names[:place]) if c in results]
     after = [c for c in names[place:] if c in results]
     # Signs stand before their results, unless the table ends on a flag that has none after it.
-    last_flags = max(k for k, c in enumerate(names) if _FLAGS.fullmatch(columns.stem(c)))
-    leads = codes.isin(["<", ">", "="]).any() and not results.isdisjoint(names[last_flags:])
+    trailing = names[names.index(last_flags) :]
+    leads = codes.isin(["<", ">", "="]).any() and not results.isdisjoint(trailing)
     return (named or (after + before if leads else before + after))[0]

@@ -80,7 +80,7 @@ class Site:
             self.options: dict[str, Any] = {"crs": crs, "setback": self.setback, "as_line": as_line}
             for role, source in zip(_ROLES, (exclude, obstacles, existing), strict=True):
                 self.options[role] = self._layers(role, source)
-            self._draw(crs, as_line, self.features.attrs.get("bare", False))
+            self._draw(crs, as_line)
             self._exclude()
             self._clear()
             taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
@@ -183,12 +183,13 @@ class Site:
         points = role == "existing"
         return [as_layer(one, f"--{role}", self.reading, points=points) for one in several(source)]
 
-    def _draw(self, crs: Any, as_line: bool, bare: bool) -> None:
+    def _draw(self, crs: Any, as_line: bool) -> None:
         found = shapes_of(self.features)
         xy = shapely.get_coordinates(found)
         if not (shapely.get_dimensions(found) > 0).any():
             raise InputError(f"{self.name} holds no polygon and no line; pass the site's outline.")
         self._label = label_of(self.features)
+        bare = self.features.attrs.get("bare", False)
         self.frame = Frame(site_crs(self.name, xy, self._label, crs, bare), xy, self.name)
         self._local = self.frame.shapes_to_local(found, None)
         self.shape = self._drawn = outline.site_shape(self._local, self.name, as_line)

@@ -68,7 +68,7 @@ def _halved(area: Geometry, count: int) -> list[tuple[Geometry, int]]:
             cost = sum(map(_sprawl, halves, (first, count - first)))
             trials.append((round(cost / side, 2), len(trials), angle, first))
     _, _, angle, first = min(trials)
-    turned = shapes.areal(shapely.make_valid(affinity.rotate(area, -angle, (0, 0))))
+    turned = affinity.rotate(area, -angle, (0, 0))
     halves = [
         affinity.rotate(half, angle, (0, 0)) for half in _cut(turned, first / count, 1e-9 * side)
     ]

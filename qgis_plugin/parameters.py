@@ -90,7 +90,7 @@ def parameter(option: Any) -> QgsProcessingParameterDefinition:
     else:
         label = option.label + ", separated by spaces" * (kind == "numbers")
         made = QgsProcessingParameterString(head[0], label, **common)
-    made.setHelp(option.help.removesuffix(" May be repeated."))
+    made.setHelp(option.help)
     if option.rare:
         made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return made

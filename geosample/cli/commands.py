@@ -96,7 +96,7 @@ def _command(tool: Tool) -> click.Command:
 
 def _option(option: Option) -> click.Option:
     names = [flag(option.name), *["--n"] * (option.name == "n")]
-    text = option.help + ("" if option.default is None else f" Default: {option.default}.")
+    text = option.command_help + ("" if option.default is None else f" Default: {option.default}.")
     if option.kind == "flag":
         return click.Option(names, is_flag=True, help=text)
     kind = click.Choice(option.choices, case_sensitive=False) if option.choices else None

@@ -14,13 +14,11 @@ from typing import Any
 
 import click
 
-from .. import checks, options
+from .. import checks
 from ..errors import GeosampleError, InputError, collect_warnings
 from ..progress import Callback
 from ..tools import Tool
 
-_FOR_READING = {"obstacles", "setback", "existing", "exclude", "as_line", "crs"}
-_FOR_READING |= {option.name for option in options.FILES}
 _NEEDED_FOR = {"missed": "radius", "treat": "threshold"}
 
 
@@ -30,9 +28,9 @@ def run(tool: Tool, values: dict[str, Any]) -> None:
         # The number of BLAS threads changes rounding, and with it the path of a search.
         for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ.setdefault(name, "1")
+    from ..designs.job import site_from
     from ..designs.record import input_paths
     from ..io.outputs import Output, check_outputs, write_outputs
-    from ..io.sites import read_site
     from .display import show
 
     as_json, overwrite = values.pop("as_json", False), values.pop("overwrite", False)
@@ -49,9 +47,7 @@ def run(tool: Tool, values: dict[str, Any]) -> None:
     inputs = input_paths(values)
 
     with collect_warnings(pass_on=False) as raised:
-        site = read_site(
-            values.pop("site"), **{n: values.pop(n) for n in _FOR_READING & values.keys()}
-        )
+        site = site_from(values)
         check_outputs(outputs, site, inputs, overwrite=overwrite, has_raster=has_raster)
         function = getattr(import_module("..", __package__), tool.function)
         with (

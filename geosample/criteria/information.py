@@ -33,10 +33,10 @@ class Information:
         progress: Progress = SILENT,
     ) -> None:
         self.kriging, self.cells, self.costs, self._pending = kriging, cells, costs, pending
-        self.mean, variance = kriging.predict(cells.xy, progress)
+        mean, variance = kriging.predict(cells.xy, progress)
         self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
         self._variance = variance.clip(1e-12 * kriging.model.sill)
-        self.h = margin(threshold, self.mean, np.sqrt(self._variance))
+        self.h = margin(threshold, mean, np.sqrt(self._variance))
         self.risks = cells.weight * costs.risk(self.h)
         self.risk = float(self.risks.sum())
         self._progress = progress.part(1, 1)

@@ -67,7 +67,7 @@ class MeanError:
         self, area: Geometry, correlation: Correlation, fixed: Array = NO_POINTS, panels: int = 96
     ) -> None:
         """The outline is integrated in about ``panels`` pieces."""
-        self._fixed, self._area = fixed, area.area
+        self._fixed = fixed
         extent = shapes.diameter(area)
         outline = shapes.simplified(area, math.sqrt(area.area) / panels**2)
         longest = min(outline.length / panels, 30 * outline.area / outline.length * 24 / panels)

@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 from shapely import Geometry
 
 from .. import checks, shapes
-from ..arrays import NO_POINTS, Array, blocks, with_fixed
+from ..arrays import NO_POINTS, Array, blocks, to_unit_circle, with_fixed
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from .discs import Discs
@@ -73,8 +73,7 @@ class HotSpot:
 
     def to_circle(self, bearing: float) -> Array:
         """The matrix that, right of coordinates, maps the ellipse to the unit circle."""
-        sin, cos = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
-        return np.array([[cos, sin], [-sin, cos]]) / (self.short, self.radius)
+        return to_unit_circle(bearing, self.radius, self.short)
 
 
 class MissRate:

@@ -18,7 +18,7 @@ from ..plan import Features, Plan
 from ..search.walk import walking_order
 from ..units import equal_units, square_units
 from . import citations
-from .composite_search import BREEDING, Unit, best_layout, units_of, variances
+from .composite_search import BREEDING, Unit, best_layout, home_of, units_of, variances
 from .job import EFFORTS, Job, design, sample_count, sample_plan
 
 PATTERNS = ("optimal", "cross", "diagonal")
@@ -92,7 +92,7 @@ def composite_design(
         ids = None
     else:
         given, ids = job.given(points)
-        home = shapely.STRtree(areas).query_nearest(shapely.points(given.xy), all_matches=False)[1]
+        home = home_of(areas, given.xy)
         layouts = [given.xy[home == k] for k in range(len(units))]
         limits.OBSERVATIONS.check(max(map(len, layouts)), "score fewer --points")
         ids = ids[np.argsort(home, kind="stable")]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -39,10 +40,10 @@ class Unit:
     fixed: Array
     corner: Array
 
-    @property
+    @cached_property
     def key(self) -> tuple[bytes, ...]:
         """Equal for units that are the same to a hundredth of a millimetre."""
-        found = shapely.normalize(shapely.simplify([self.area, self.drillable], 1e-7))
+        found = shapely.simplify([self.area, self.drillable], 1e-7)
         places = [np.round(shapely.get_coordinates(shape), 5) + 0.0 for shape in found]
         return *(np.unique(xy, axis=0).tobytes() for xy in places), self.fixed.tobytes()
 
@@ -61,13 +62,18 @@ class Unit:
         return shapely.get_coordinates(self.area.centroid) + offsets
 
 
+def home_of(areas: Array, xy: Array) -> Array:
+    """The number of the area that holds, or is nearest to, each place."""
+    return shapely.STRtree(areas).query_nearest(shapely.points(xy), all_matches=False)[1]
+
+
 def units_of(site: Site, areas: Array) -> list[Unit]:
     inner = shapely.buffer(areas, -site.margin, join_style="mitre") if len(areas) > 1 else areas
     drillable = np.full(len(areas), shapely.Polygon())
     real = ~shapely.is_empty(inner)
     drillable[real] = clip(site.ground.geometry, inner[real])
     existing = site.existing.xy[site.holds(site.existing.xy)]
-    home = shapely.STRtree(areas).query_nearest(shapely.points(existing), all_matches=False)[1]
+    home = home_of(areas, existing)
     units = []
     for k, (area, free) in enumerate(zip(areas, drillable, strict=True)):
         corner = np.array(area.bounds[:2])

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__, checks, limits
-from ..arrays import Array
+from ..arrays import Array, repeated
 from ..charts import counted
 from ..errors import InputError, collect_warnings, warn
 from ..layers import Reading, is_path
@@ -65,15 +65,17 @@ class Job:
         return np.random.default_rng([self.seed, *stream])
 
     def finish(self, xy: Array, *, repeats: bool = False) -> Array:
-        """Samples on drillable ground, in walking order, exactly as they will be written."""
+        """Samples on drillable ground, in walking order, exactly as they will be written.
+
+        ``repeats`` lets samples share a place: a composite's increments may not leave their unit.
+        """
         site, ground = self.site, self.site.ground
         # Samples that are already settled stay put, so that what was checked is what is written.
         moved = ground.project(xy)
         xy = site.settle(np.where(np.hypot(*(moved - xy).T)[:, None] > site.margin / 5, moved, xy))
         # A sample with nothing left to add can drift onto another; anywhere else is no worse.
-        repeated = np.setdiff1d(np.arange(len(xy)), np.unique(xy, axis=0, return_index=True)[1])
-        if len(repeated) and not repeats:
-            xy[repeated] = site.settle(ground.random(self.rng(99), len(repeated)))
+        if not repeats and len(again := repeated(xy)):
+            xy[again] = site.settle(ground.random(self.rng(99), len(again)))
         if self.site.route is not None:
             return xy[np.argsort(self.site.route.chainage(xy), kind="stable")]
         return xy[walking_order(xy, self.progress)]

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
 from .. import checks, columns
@@ -84,7 +83,7 @@ def krige(
 
     treat = np.empty((0, 2))
     if points is not None:
-        bands = _bands(job, found, decision, _snapped(given.xy, found), exact=True)
+        bands = _bands(job, found, decision, given.xy, exact=True)
         details.xy, details.columns = (
             given.xy,
             {"sample_id": ids, **_carried(given, bands), **bands},
@@ -139,15 +138,6 @@ def observed_model(job: Job, observations: Any, stated: ModelOptions) -> Modelle
             "--mean (and --angle with --anisotropy)."
         )
     return modelled(stated, observed, job.progress.part(0, 0.25))
-
-
-def _snapped(xy: Array, found: Modelled) -> Array:
-    """A point within a centimetre of an observation is that observation's place."""
-    observed = found.kriging.data.xy
-    if not len(observed):
-        return xy
-    distance, nearest = cKDTree(observed).query(xy)
-    return np.where(distance[:, None] <= 0.01, observed[nearest], xy)
 
 
 def _bands(

@@ -17,7 +17,7 @@ from ..charts import Chart, Series, amount
 from ..criteria.kriging_variance import KrigingVariance
 from ..criteria.map_error import CRITERIA, STATISTICS, Measure
 from ..errors import InputError, warn
-from ..geostats.kriging import Data, Kriging
+from ..geostats.kriging import SAME_PLACE, Data, Kriging
 from ..geostats.model import Model
 from ..lattice import Lattice, LatticeArea
 from ..plan import Plan
@@ -151,7 +151,9 @@ def _places(job: Job, size: float, given: Array) -> _Places:
     samples = np.concatenate([job.site.existing.xy, given])
     xy = np.concatenate([nodes, samples])
     # A sample within a centimetre of a node, or of an earlier sample, is at that place.
-    number = np.array([min(near) for near in cKDTree(xy).query_ball_point(samples, 0.01)], int)
+    number = np.array(
+        [min(near) for near in cKDTree(xy).query_ball_point(samples, SAME_PLACE)], int
+    )
     kept = np.union1d(np.arange(len(nodes)), number)
     fixed, chosen = np.split(np.searchsorted(kept, number), [len(job.site.existing)])
     return _Places(xy[kept], len(nodes), np.unique(fixed), np.setdiff1d(chosen, fixed))

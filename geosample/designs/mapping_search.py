@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..criteria.kriging_variance import KrigingVariance
@@ -39,13 +39,20 @@ class NodeSearch:
     n: int
     effort: str
 
+    @cached_property
+    def _nodes(self) -> Nodes:
+        return Nodes(self.places[self.candidates])
+
+    def _numbers(self, layouts: Array) -> Array:
+        """Coordinates of candidates as numbers of places."""
+        return self.candidates[self._nodes.index(layouts)]
+
     def with_fixed(self, samples: Array) -> Array:
         return np.r_[samples, self.fixed].astype(int)
 
     def snap(self, layouts: Array) -> Array:
         """Layouts of coordinates as layouts of distinct candidates."""
-        nodes = Nodes(self.places[self.candidates])
-        return self.candidates[nodes.index(nodes.project(layouts))]
+        return self._numbers(self._nodes.project(layouts))
 
     def least_variance(
         self, variance: KrigingVariance, rng: np.random.Generator, progress: Progress
@@ -64,7 +71,7 @@ class NodeSearch:
                     break
             return samples
 
-        breeding, xy = _FOR_VARIANCE[self.effort], self.places[self.candidates]
+        breeding, xy = _FOR_VARIANCE[self.effort], self._nodes.xy
         spread = [
             k_means(xy, np.ones(len(xy)), self.n, rng, self.places[self.fixed])
             for _ in range(breeding.population // 2)
@@ -96,7 +103,6 @@ class NodeSearch:
         allowance = (budget - breeding_cost) / (breeding.rounds * breeding.descended)
         tried = 4 * self.n if self.effort == "thorough" else 4
         known: dict[bytes, float] = {}
-        tree = cKDTree(self.places[self.candidates])
 
         def score(samples: Array) -> float:
             key = np.sort(samples).tobytes()
@@ -109,7 +115,7 @@ class NodeSearch:
             stop = len(known) + allowance
             while len(known) < stop:
                 progress(0)
-                moves = self._moves(samples, tree, guide)
+                moves = self._moves(samples, guide)
                 untried = [move for move in moves if np.sort(move).tobytes() not in known][:tried]
                 seen = [move for move in moves if np.sort(move).tobytes() in known]
                 best = min([samples, *seen, *untried], key=score)
@@ -127,10 +133,10 @@ class NodeSearch:
             ranked = np.array(sorted([*ranked, *more], key=score))
         return ranked
 
-    def _moves(self, samples: Array, tree: cKDTree, guide: KrigingVariance) -> list[Array]:
+    def _moves(self, samples: Array, guide: KrigingVariance) -> list[Array]:
         """Every layout one step away, the most promising first."""
         rated = []
-        for k, near in enumerate(tree.query_ball_point(self.places[samples], 1.01 * self.spacing)):
+        for k, near in enumerate(self._nodes.within(self.places[samples], 1.01 * self.spacing)):
             scores = guide.with_one_more(self.with_fixed(np.delete(samples, k)))
             rated += [(scores[to], k, to) for to in self.candidates[near] if to not in samples]
         return [np.where(np.arange(self.n) == k, to, samples) for _, k, to in sorted(rated)]
@@ -144,20 +150,12 @@ class NodeSearch:
         rng: np.random.Generator,
         progress: Progress,
     ) -> Array:
-        nodes = Nodes(self.places[self.candidates])
+        def scores(layouts: Array) -> Array:
+            return np.array([score(samples) for samples in self._numbers(layouts)])
 
-        def numbers(layouts: Array) -> Array:
-            return self.candidates[nodes.index(layouts)]
+        def descend(layouts: Array, part: Progress) -> Array:
+            return self.places[np.array([descended(s, part) for s in self._numbers(layouts)])]
 
-        ranked = evolve(
-            lambda layouts: np.array([score(samples) for samples in numbers(layouts)]),
-            lambda layouts, part: self.places[
-                np.array([descended(s, part) for s in numbers(layouts)])
-            ],
-            self.places[starts],
-            nodes,
-            breeding,
-            rng,
-            progress,
+        return self._numbers(
+            evolve(scores, descend, self.places[starts], self._nodes, breeding, rng, progress)
         )
-        return numbers(ranked)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import shlex
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 from pyproj import CRS
 
 from ..checks import flag
-from ..layers import is_path, several
+from ..layers import is_path, several, split_source
 from ..plan import Plan
 
 _LAYERS = ("points", "observations", "exclude", "obstacles", "existing", "prior", "suspect")
@@ -72,7 +71,7 @@ def input_paths(options: dict[str, Any]) -> list[str]:
 
 def _path(source: Any) -> str | None:
     if is_path(source):
-        return str(Path(os.fspath(source).split("|layername=")[0]).expanduser().resolve())
+        return str(Path(split_source(source)[0]).expanduser().resolve())
     return getattr(source, "attrs", {}).get("path")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,7 +13,7 @@ from scipy.special import ndtr
 
 from .. import checks, limits
 from ..arrays import NO_POINTS, Array
-from ..cells import Cells, covering_cells, round_size, size_for
+from ..cells import Cells, covering_cells, exact_size_for, round_size, size_for
 from ..charts import Chart, Series, amount, counted
 from ..criteria.information import Information
 from ..errors import InputError, warn
@@ -143,7 +142,7 @@ def voi_design(
         conclusion=_conclusion(summary, len(xy)),
         assumptions=[*found.assumptions(), decision.assumption(site)],
         citations=[citations.VALUE_OF_INFORMATION],
-        layers={"voi_map": partial(_as_points, surface)},
+        layers={"voi_map": partial(_as_points, site, surface)},
         charts=charts,
         surface=surface,
         observed=found.kriging.data.xy,
@@ -177,8 +176,7 @@ def _cells(site: Site, found: Modelled, cell_size: float | None) -> Cells:
 
 
 def _size_at(site: Site, count: float) -> float:
-    size = site.shape.length / count if site.is_line else math.sqrt(site.area / count)
-    return float(f"{size:.2g}")
+    return float(f"{exact_size_for(site.shape, count):.2g}")
 
 
 def _coarser(site: Site, found: Modelled, cells: Cells, count: int) -> Cells:
@@ -212,9 +210,11 @@ def _surface(build: Callable[[], Information], xy: Array) -> Surface:
     return Surface(cells, bands, "voi", "Value of one more sample", _MEANINGS)
 
 
-def _as_points(surface: Callable[[], Surface]) -> Features:
+def _as_points(site: Site, surface: Callable[[], Surface]) -> Features:
     found = surface()
-    return shapely.points(found.cells.xy), found.bands
+    xy = found.cells.xy
+    along = {} if site.route is None else {"chainage": site.route.chainage(xy).round(3)}
+    return shapely.points(xy), {**along, **found.bands}
 
 
 def _voi_profile(site: Site, surface: Callable[[], Surface], xy: Array) -> Chart:

@@ -15,7 +15,7 @@ from ..errors import InputError, warn
 from ..progress import SILENT, Progress
 from .model import Model
 
-_SAME_PLACE = 1e-6  # metres
+SAME_PLACE = 0.01  # metres within which two places are one
 _WORST_CONDITION = 1e11
 
 
@@ -43,9 +43,6 @@ class Places:
     xy: Array
     terms: Array  # places × (observations + 1); the last column is for an unknown mean
 
-    def take(self, which: Array | slice) -> Places:
-        return Places(self.xy[which], self.terms[which])
-
 
 class Kriging:
     """A model conditioned on data."""
@@ -68,19 +65,22 @@ class Kriging:
     ) -> tuple[Array, Array]:
         """Mean and variance of the true value, nugget included.
 
-        With ``exact``, a place that was observed shares that observation's nugget. A cell whose
-        centre happens to be there does not.
+        With ``exact``, a place within `SAME_PLACE` of an observation is that observation's, and
+        shares its nugget. A cell whose centre happens to be there does not.
         """
         if self.model.model == "spherical" and not exact and len(xy) > 2 * len(self.data.z) > 0:
             return self._predict_by_tile(xy, progress)
+        observed = np.full(len(xy), -1)
+        if exact and len(self.data.z):
+            distance, nearest = cKDTree(self.data.xy).query(xy)
+            observed = np.where(distance <= SAME_PLACE, nearest, -1)
+            xy = np.where(observed[:, None] >= 0, self.data.xy[nearest], xy)
         mean, variance = np.empty(len(xy)), np.empty(len(xy))
         for block in blocks(len(xy), max(384, 50_000 / max(1, len(self.data.z)))):
             progress(block.start / len(xy))
             covariance = self.model.covariance(xy[block], self.data.xy)
-            if exact and len(self.data.z):
-                distance, nearest = cKDTree(self.data.xy).query(xy[block])
-                same = np.flatnonzero(distance <= _SAME_PLACE)
-                covariance[same, nearest[same]] += self.model.nugget
+            same = np.flatnonzero(observed[block] >= 0)
+            covariance[same, observed[block][same]] += self.model.nugget
             white, drift = self._terms(covariance)
             mean[block] = self.mean + white @ self._residual
             variance[block] = self.model.sill - np.einsum("ij,ij->i", white, white) + drift**2

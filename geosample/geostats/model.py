@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array
+from ..arrays import Array, to_unit_circle
 from ..checks import flag
 
 MODELS = ("exponential", "gaussian", "spherical", "matern")
@@ -66,8 +66,7 @@ class Model:
     @property
     def stretch(self) -> Array:
         """The matrix that, right of coordinates, makes the scale 1 in every direction."""
-        sin, cos = math.sin(math.radians(self.angle)), math.cos(math.radians(self.angle))
-        return np.array([[cos, sin], [-sin, cos]]) / (self.scale * self.anisotropy, self.scale)
+        return to_unit_circle(self.angle, self.scale, self.scale * self.anisotropy)
 
     def correlation(self, h: Array) -> Array:
         """At distances measured in scales.

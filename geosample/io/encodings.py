@@ -74,8 +74,11 @@ def guesses(data: bytes, known: str = "") -> list[str]:
     head = data[:4000]
     if head.count(0) > len(head) / 5:
         return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    possible = [name for name in ("utf-8", *_EVERYDAY, "cp1252") if decodes(data, name)]
     words = re.findall(r"[^\x00-\x7f]+", known)
+    # Only known text can outweigh UTF-8, so the usual file is spared four more decodings.
+    if not words and decodes(data, "utf-8"):
+        return ["utf-8"]
+    possible = [name for name in ("utf-8", *_EVERYDAY, "cp1252") if decodes(data, name)]
     holding = [name for name in possible if all(word in data.decode(name) for word in words)]
     possible = holding or possible
     if "utf-8" in possible:

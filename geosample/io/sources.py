@@ -15,7 +15,7 @@ import shapely
 
 from .. import columns, shapes
 from ..errors import InputError
-from ..layers import Reading, mark_source
+from ..layers import Reading, mark_source, split_source
 from ..points import coordinate_columns, coordinates
 from ..values import rows
 from .gdal import gdal_call
@@ -26,14 +26,14 @@ _PARCEL_COLUMNS = ("parcel", "parcelid", "polygon", "polygonid", "part", "site",
 
 
 def existing_file(source: Any) -> tuple[Path, str | None]:
-    """A path that exists, and the layer named after ``|layername=`` as QGIS writes it."""
-    text, _, layer = os.fspath(source).partition("|layername=")
+    """A path that exists, and the layer that it names, if any."""
+    text, layer = split_source(source)
     path = Path(text).expanduser()
     if not (os.path.isfile(path) or (path.suffix.lower() == ".gdb" and path.is_dir())):  # noqa: PTH113
         raise InputError(f"There is no file {text}; check the path.")
     if not os.access(path, os.R_OK):
         raise InputError(f"{text} may not be read; check its permissions.")
-    return path, layer or None
+    return path, layer
 
 
 def read_layer(

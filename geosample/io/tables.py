@@ -124,15 +124,16 @@ def _table(rows: list[Row], header: Row, places: list[int], name: str) -> pd.Dat
     body = [(n, cells + [""] * (len(names) - len(cells))) for n, cells in body]
     while body and (label := next(filter(_SUMMARY.fullmatch, map(str, body[-1][1][:3])), None)):
         warn(f"Row {body.pop()[0]} of {name}, {label!r}, is a summary and was skipped.")
-    located = [k for k, (_, cells) in enumerate(body) if _is_located(cells, places)]
+    is_located = [_is_located(cells, places) for _, cells in body]
+    located = [k for k, found in enumerate(is_located) if found]
     kept = []
     for k, (n, cells) in enumerate(body):
         _require_split(n, cells, name)
         among_data = bool(located) and located[0] <= k <= located[-1]
-        is_note = not any(map(is_numeric, cells)) and not _is_located(cells, places)
+        is_note = not is_located[k] and not any(map(is_numeric, cells))
         if k == 0 and is_note:
             names = [_with_unit(*pair) for pair in zip(names, cells, strict=False)]
-        is_comment = str(cells[0]).startswith("#") and not _is_located(cells, places)
+        is_comment = str(cells[0]).startswith("#") and not is_located[k]
         if is_comment or (is_note and (not among_data or sum(map(bool, cells)) == 1)):
             continue
         if any(cells[len(names) :]):

@@ -69,7 +69,9 @@ def notebook_html(plan: Plan) -> str:
 def _results(plan: Plan, *, charts: bool) -> str:
     """The map, the figures, the curves and the coordinates."""
     details, leading = plan._details, figures.leading_chart(plan)
-    drawn = [figures.plan_figure(plan), *[figures.map_figure(plan)] * bool(leading)]
+    drawn = [figures.plan_figure(plan)]
+    if leading:
+        drawn.append(figures.map_figure(plan))
     parts = [f"<figure>{figures.inline_svg(figure)}</figure>" for figure in drawn]
     pairs = [pair for pair in wording.key_figures(plan) if pair[0] != "Model"]
     entries = "".join(f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in pairs)
