@@ -20,11 +20,11 @@ from scipy.spatial import cKDTree
 from sklearn.cluster import KMeans
 
 import geosample as gs
-from geosample.arrays import Array
-from geosample.cells import centre_cells
+from geosample.base.arrays import Array
 from geosample.criteria.distance import MovingMeanDistance
 from geosample.criteria.likelihood import Likelihood
 from geosample.criteria.miss import HotSpot, buffer_miss_rate, exact_miss_rate
+from geosample.geometry.cells import centre_cells
 from geosample.search.annealing import anneal, calibrated_schedule
 
 

@@ -14,9 +14,9 @@ import shapely
 from scipy.spatial.distance import cdist
 
 import geosample as gs
-from geosample.arrays import Array
-from geosample.cells import centre_cells
+from geosample.base.arrays import Array
 from geosample.criteria.map_error import MapError, Measure
+from geosample.geometry.cells import centre_cells
 from geosample.geostats.model import Model
 from geosample.geostats.simulation import Simulator
 
@@ -65,7 +65,7 @@ def main() -> None:
         1001, np.random.default_rng(0)
     )
     fast, scoring = timed(
-        partial(MapError(MODEL, nodes, 125, fields, fields, Measure()), samples), 30
+        partial(MapError(MODEL, nodes, 125, fields, fields, Measure("point", "mean")), samples), 30
     )
     plain, slow = timed(lambda: field_by_field(nodes, samples, fields))
     show(

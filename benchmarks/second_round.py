@@ -16,12 +16,12 @@ import shapely
 from pykrige.ok import OrdinaryKriging
 
 import geosample as gs
-from geosample.cells import covering_cells
 from geosample.criteria.information import Information
 from geosample.criteria.risk import Costs
-from geosample.designs.voi_search import VoiSearch
+from geosample.geometry.cells import covering_cells
 from geosample.geostats.kriging import Data, Kriging
 from geosample.geostats.model import Model
+from geosample.tools.decision.voi_search import VoiSearch
 
 DECISION = {"value": "zinc", "threshold": 500, "false_negative_cost": 10, "false_positive_cost": 2}
 

@@ -16,11 +16,12 @@ import shapely
 from matplotlib.figure import Figure
 
 import geosample as gs
-from geosample import options
-from geosample.checks import flag
+from geosample.base.checks import flag
+from geosample.catalogue import TOOLS, options
+from geosample.catalogue.entries import Option
+from geosample.catalogue.modelling import MODEL
 from geosample.cli import main as command
 from geosample.cli.commands import output_options
-from geosample.tools import TOOLS
 
 DOCS = Path(__file__).resolve().parent
 IMAGES = DOCS / "images"
@@ -30,35 +31,33 @@ def _table(rows: Iterable[tuple[str, str]]) -> str:
     return "\n".join(["| Option | Meaning |", "|---|---|", *(f"| `{a}` | {b} |" for a, b in rows)])
 
 
-def _rows(listed: Iterable[options.Option]) -> list[tuple[str, str]]:
+def _rows(listed: Iterable[Option]) -> list[tuple[str, str]]:
     rows = []
     for option in listed:
-        text = option.command_help.replace("<", "&lt;") + " Required." * option.required
-        text += f" One of {', '.join(option.choices)}." if option.choices else ""
-        rows.append(
-            (
-                flag(option.name),
-                text + f" Default: {option.default}." * (option.default is not None),
-            )
-        )
+        text = option.command_help.replace("<", "&lt;")
+        if option.required:
+            text += " Required."
+        if option.choices:
+            text += f" One of {', '.join(option.choices)}."
+        rows.append((flag(option.name), text + option.default_sentence))
     return rows
 
 
 def options_page() -> str:
     parts = [
         "# Options",
-        "`make docs` writes this page from the catalogue in `geosample/options.py`.",
+        "`make docs` writes this page from the catalogue in `geosample/catalogue/`.",
     ]
     for tool in TOOLS.values():
-        second = tool.argument and tool.argument.name.upper()
-        second = (
-            "" if not tool.argument else f" {second}" if tool.argument.required else f" [{second}]"
-        )
-        rows = _rows(option for option in tool.options if option not in options.MODEL)
+        second = ""
+        if tool.argument is not None:
+            name = tool.argument.name.upper()
+            second = f" {name}" if tool.argument.required else f" [{name}]"
+        rows = _rows(option for option in tool.options if option not in MODEL)
         rows += [
             (f"{flag(part.name)} FILE", f"Writes: {part.label.lower()}.") for part in tool.parts
         ]
-        model = " It also takes the [model options](#model)." * (options.MODEL[0] in tool.options)
+        model = " It also takes the [model options](#model)." if MODEL[0] in tool.options else ""
         usage = f"`geosample {tool.name} SITE{second}`; in Python, `{tool.function}`.{model}"
         parts += [f"## {tool.name}", usage, tool.help, _table(rows)]
     written = [(o.opts[0], o.help or "") for o in output_options(TOOLS["cells"])]
@@ -66,7 +65,7 @@ def options_page() -> str:
         "## Model",
         "What is omitted is [fitted](methods.md#kriging-and-value-of-information).",
     ]
-    parts += [_table(_rows(options.MODEL)), "## Every tool"]
+    parts += [_table(_rows(MODEL)), "## Every tool"]
     return "\n\n".join([*parts, _table(_rows(options.SITE + options.FILES) + written)]) + "\n"
 
 

@@ -7,24 +7,23 @@ so that ``geosample --help`` and the QGIS provider start without the scientific 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .base.version import VERSION as _VERSION
+from .catalogue import TOOLS as _TOOLS
 from .errors import Cancelled, GeosampleError, GeosampleWarning, InputError, UnreachableError
 
 if TYPE_CHECKING:
-    from .designs.candidates import candidate_cells
-    from .designs.compare import compare_designs
-    from .designs.composite import composite_design
-    from .designs.coverage import coverage_design
-    from .designs.evaluation import evaluate, miss_rate
-    from .designs.grid import grid_design
-    from .designs.hotspot import hotspot_design
-    from .designs.kriged_map import krige
-    from .designs.mapping import mapping_design
-    from .designs.voi import voi_design
-    from .io.sites import read_site
     from .plan import Plan
-    from .site import Site
+    from .site import Site, read_site
+    from .tools.detection.evaluation import miss_rate
 
-__version__ = "0.1.0"
+__version__ = _VERSION
+_FUNCTIONS = {tool.function: tool for tool in _TOOLS.values()}
+_HOMES = {
+    "Plan": "plan",
+    "Site": "site",
+    "miss_rate": "tools.detection.evaluation",
+    "read_site": "site",
+}
 
 __all__ = [
     "Cancelled",
@@ -34,39 +33,19 @@ __all__ = [
     "Plan",
     "Site",
     "UnreachableError",
-    "candidate_cells",
-    "compare_designs",
-    "composite_design",
-    "coverage_design",
-    "evaluate",
-    "grid_design",
-    "hotspot_design",
-    "krige",
-    "mapping_design",
     "miss_rate",
     "read_site",
-    "voi_design",
 ]
-
-_HOMES = {
-    "Plan": "plan",
-    "Site": "site",
-    "candidate_cells": "designs.candidates",
-    "compare_designs": "designs.compare",
-    "composite_design": "designs.composite",
-    "coverage_design": "designs.coverage",
-    "evaluate": "designs.evaluation",
-    "grid_design": "designs.grid",
-    "hotspot_design": "designs.hotspot",
-    "krige": "designs.kriged_map",
-    "mapping_design": "designs.mapping",
-    "miss_rate": "designs.evaluation",
-    "read_site": "io.sites",
-    "voi_design": "designs.voi",
-}
+__all__ += _FUNCTIONS
+__all__.sort()
 
 
 def __getattr__(name: str) -> Any:
+    if name in _FUNCTIONS:
+        from .tools.loading import design_of
+
+        # Kept, since a function must be one object to pickle.
+        return globals().setdefault(name, design_of(_FUNCTIONS[name]).public_function())
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -22,14 +22,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import library, parameters, rasters, sinks, styles, worker
 from .inputs import is_unset
-from .tools import PRESENTATIONS, Destination
+
+TOOLS = library.load("catalogue").TOOLS
 
 _TYPES = QgsProcessing.SourceType
 _SINK_TYPES = {
     "table": _TYPES.TypeVector,
-    "treat": _TYPES.TypeVectorAnyGeometry,
-    "missed": _TYPES.TypeVectorPolygon,
-    "units": _TYPES.TypeVectorPolygon,
+    "ground": _TYPES.TypeVectorAnyGeometry,
+    "polygons": _TYPES.TypeVectorPolygon,
 }
 _KIT_FORMATS = "GPX (*.gpx);;KML (*.kml);;CSV (*.csv);;Excel (*.xlsx);;GeoJSON (*.geojson)"
 _HELP_ENDING = (
@@ -38,14 +38,15 @@ _HELP_ENDING = (
 )
 
 
-def icon(name: str) -> QIcon:
-    return QIcon(str(Path(__file__).parent / "icons" / f"{name}.svg"))
+def icon(tool: Any) -> QIcon:
+    return QIcon(str(Path(library.load("catalogue").__file__).with_name("icons") / tool.icon))
 
 
 class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.tool, self.presentation = library.load("tools").TOOLS[name], PRESENTATIONS[name]
+        self.tool = TOOLS[name]
+        self.figures = [figure for figure in self.tool.figures if figure.output]
         self.options = parameters.options_of(self.tool)
 
     def createInstance(self) -> Algorithm:
@@ -58,13 +59,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return str(self.tool.title)
 
     def group(self) -> str:
-        return self.presentation.group
+        return str(self.tool.stage)
 
     def groupId(self) -> str:
-        return self.presentation.group.split()[0].lower()
+        return self.group().split()[0].lower()
 
     def icon(self) -> QIcon:
-        return icon(self.tool.name)
+        return icon(self.tool)
 
     def tags(self) -> list[str]:
         return ["soil", "sampling", "contamination", self.tool.name]
@@ -80,14 +81,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for option in self.options:
             self.addParameter(parameters.parameter(option))
-        for place in self.presentation.destinations:
+        for place in self.tool.destinations:
             common = {"optional": True, "createByDefault": place.by_default}
             if place.part == "raster":
                 self.addParameter(
                     QgsProcessingParameterRasterDestination(place.name, place.label, **common)
                 )
             else:
-                kind = _SINK_TYPES.get(place.part, _TYPES.TypeVectorPoint)
+                part = self.tool.part(place.part)
+                kind = _SINK_TYPES.get(part.holds if part else place.part, _TYPES.TypeVectorPoint)
                 self.addParameter(
                     QgsProcessingParameterFeatureSink(place.name, place.label, kind, **common)
                 )
@@ -99,10 +101,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(
                 QgsProcessingParameterFileDestination(name, label, formats, None, True, by_default)
             )
-        for key in ("n", *self.presentation.figures):
-            self.addOutput(
-                QgsProcessingOutputNumber(key.upper(), key.replace("_", " ").capitalize())
-            )
+        for figure in self.figures:
+            self.addOutput(QgsProcessingOutputNumber(figure.key.upper(), figure.label))
         self.addOutput(QgsProcessingOutputString("CONCLUSION", "Conclusion"))
         self.addOutput(QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
 
@@ -115,9 +115,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if missing := library.missing_dependencies():
             raise QgsProcessingException(missing)
         given = parameters.by_index(given, self.options)
-        wanted = [
-            place for place in self.presentation.destinations if not is_unset(given.get(place.name))
-        ]
+        wanted = [place for place in self.tool.destinations if not is_unset(given.get(place.name))]
         files = {
             name: self.parameterAsFileOutput(given, name, context)
             for name in ("REPORT", "FIELD_KIT")
@@ -155,12 +153,12 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _written(
         self,
-        wanted: list[Destination],
+        wanted: list[Any],
         given: dict[str, Any],
         outcome: worker.Outcome,
         context: Any,
         feedback: Any,
-    ) -> list[Destination]:
+    ) -> list[Any]:
         """Those that the result has. Where it has no raster, its points stand in."""
         places = [place for place in wanted if place.part in outcome.parts]
         raster = next((p for p in wanted if p.part == "raster" and p not in places), None)
@@ -168,7 +166,7 @@ class Algorithm(QgsProcessingAlgorithm):
             feedback.pushInfo(
                 "A line, given points or groups have no raster; see the points instead."
             )
-            for place in self.presentation.destinations:
+            for place in self.tool.destinations:
                 if place.style == "graded" and place not in places:
                     given[place.name] = QgsProcessingOutputLayerDefinition(
                         "TEMPORARY_OUTPUT", context.project()
@@ -178,7 +176,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _write(
         self,
-        place: Destination,
+        place: Any,
         given: dict[str, Any],
         outcome: worker.Outcome,
         context: Any,
@@ -187,7 +185,8 @@ class Algorithm(QgsProcessingAlgorithm):
         part = outcome.parts[place.part]
         if place.part != "raster":
             layer = sinks.write(self, given, place.name, part, outcome.crs, context, feedback)
-            styles.style_on_load(context, layer, place.style)
+            shown = [outcome.shown_band] if place.style == "graded" else []
+            styles.style_on_load(context, layer, place.style, *shown)
             return layer
         import numpy as np
 
@@ -204,10 +203,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _figures(self, outcome: worker.Outcome) -> dict[str, Any]:
         summary = outcome.summary
-        first_rate = (summary.get("miss_rates") or [{}])[0]
-        flat = {**first_rate, **(summary.get("cross_validation") or {}), **summary}
         return {
-            **{key.upper(): flat.get(key) for key in ("n", *self.presentation.figures)},
+            **{figure.key.upper(): figure.value(summary) for figure in self.figures},
             "CONCLUSION": outcome.conclusion,
             "SUMMARY": json.dumps(summary),
         }

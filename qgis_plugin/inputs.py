@@ -17,6 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from . import library
+
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ods")
 _FILES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".dxf", ".gpx", *_TABLES)
 
@@ -55,11 +57,12 @@ def read_source(
         crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt() if crs.isValid() else None
     )
     layer = algorithm.parameterAsVectorLayer(given, name, context)
-    attrs = {"name": source.sourceName()}
-    if layer is not None and _is_file(file := layer.source().split("|")[0]):
-        attrs = {"name": Path(file).name, "path": str(Path(file).resolve())}
+    file = "" if layer is None else layer.source().split("|")[0]
+    origin = Path(file) if _is_file(file) else None
+    label = origin.name if origin else source.sourceName()
     spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
-    return partial(_frame, source.fields().names(), rows, shapes if spatial else None, code, attrs)
+    names = source.fields().names()
+    return partial(_layer, names, rows, shapes if spatial else None, code, label, origin)
 
 
 def _is_file(text: str) -> bool:
@@ -101,12 +104,13 @@ def _wkb(geometry: QgsGeometry) -> bytes | None:
     return bytes(flat.asWkb())
 
 
-def _frame(
+def _layer(
     names: list[str],
     rows: list[Any],
     shapes: list[Any] | None,
     crs: str | None,
-    attrs: dict[str, str],
+    name: str,
+    file: Path | None,
 ) -> Any:
     import geopandas as gpd
     import pandas as pd
@@ -116,5 +120,5 @@ def _frame(
     if shapes is not None:
         table = table.drop(columns="geometry", errors="ignore")
         table = gpd.GeoDataFrame(table, geometry=shapely.from_wkb(shapes or []), crs=crs)
-    table.attrs = attrs
-    return table
+    layers = library.load("reading.layer")
+    return layers.Layer(table, name, layers.Origin.of(file) if file else None)

@@ -24,9 +24,9 @@ _LEAST = {
 }
 
 
-def load(module: str = "") -> Any:
+def load(module: str) -> Any:
     """A module of the bundled library, never of another copy that happens to be installed."""
-    return import_module(f".geosample{'.' * bool(module)}{module}", __package__)
+    return import_module(f".geosample.{module}", __package__)
 
 
 def import_wheels() -> None:

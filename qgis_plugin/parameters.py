@@ -22,20 +22,18 @@ from qgis.core import (
 from . import library, rasters
 from .inputs import is_unset, read_source
 
-options = library.load("options")
+options, Option = library.load("catalogue.options"), library.load("catalogue.entries").Option
 
 _TYPES = QgsProcessing.SourceType
 _SHAPES = [_TYPES.TypeVectorAnyGeometry]
-_MAY_BE_NEGATIVE = ("angle", "rotation", "mean", "threshold")
-_SITE = options.Option("site", "shapes", "Site", "The site's outline.", required=True)
-_VALUE_NAME = options.Option(
+_VALUE_NAME = Option(
     "value_name",
     "text",
     "Value column, if it is not in the list above",
     "For a table with title rows, whose headings QGIS does not find.",
     rare=True,
 )
-_PRIOR_RASTER = options.Option(
+_PRIOR_RASTER = Option(
     "prior_raster",
     "raster",
     "Likelier ground (weights in band 1 of a raster)",
@@ -46,15 +44,14 @@ _PRIOR_RASTER = options.Option(
 
 def options_of(tool: Any) -> list[Any]:
     """A tool's options in the order of its dialog; a field follows the layer that it is in."""
-    found = [_SITE, *filter(None, [tool.argument]), *tool.options, *options.SITE]
+    found = [options.SITE_LAYER, *tool.own_options, *options.SITE]
     found += [option for option in options.FILES if option.name not in ("layer", "where")]
     names = [option.name for option in found]
     if "prior" in names:
         found.insert(names.index("prior"), _PRIOR_RASTER)
     if "value" in names:
         found.append(_VALUE_NAME)
-    if tool.name in ("krige", "evaluate"):
-        found = [replace(o, rare=True) if o.name in ("setback", "existing") else o for o in found]
+    found = [replace(option, rare=True) if option.name in tool.rare else option for option in found]
     return sorted(found, key=lambda option: option.of == "existing")
 
 
@@ -68,12 +65,13 @@ def parameter(option: Any) -> QgsProcessingParameterDefinition:
     kind = option.kind
     if kind in ("number", "integer"):
         numbers = QgsProcessingParameterNumber.Type
-        least = {} if option.name in _MAY_BE_NEGATIVE else {"minValue": 0}
+        least = {} if option.signed else {"minValue": 0}
         made = QgsProcessingParameterNumber(
             *head, numbers.Integer if kind == "integer" else numbers.Double, **common, **least
         )
     elif kind == "choice":
-        common["defaultValue"] = option.default and option.choices.index(option.default)
+        if option.default is not None:
+            common["defaultValue"] = option.choices.index(option.default)
         made = QgsProcessingParameterEnum(*head, list(option.choices), **common)
     elif kind == "flag":
         made = QgsProcessingParameterBoolean(*head, False)
@@ -83,12 +81,13 @@ def parameter(option: Any) -> QgsProcessingParameterDefinition:
         )
     elif kind == "raster":
         made = QgsProcessingParameterRasterLayer(*head, **common)
-    elif kind in ("shapes", "points"):
+    elif option.is_layer:
         types = _SHAPES if kind == "shapes" else [_TYPES.TypeVector]
-        types = [_TYPES.TypeVectorPolygon, _TYPES.TypeVectorLine] if option is _SITE else types
+        if option is options.SITE_LAYER:
+            types = [_TYPES.TypeVectorPolygon, _TYPES.TypeVectorLine]
         made = QgsProcessingParameterFeatureSource(*head, types, **common)
     else:
-        label = option.label + ", separated by spaces" * (kind == "numbers")
+        label = f"{option.label}, separated by spaces" if kind == "numbers" else option.label
         made = QgsProcessingParameterString(head[0], label, **common)
     made.setHelp(option.help)
     if option.rare:
@@ -116,7 +115,7 @@ def arguments(
         name, kind = parameter_name(option.name), option.kind
         if is_unset(given.get(name)):
             continue
-        if kind in ("shapes", "points"):
+        if option.is_layer:
             value = read_source(algorithm, given, name, context, feedback)
         elif kind == "raster":
             value = rasters.read(algorithm.parameterAsRasterLayer(given, name, context))

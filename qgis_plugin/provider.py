@@ -5,8 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .algorithm import Algorithm, icon
-from .tools import PRESENTATIONS
+from .algorithm import TOOLS, Algorithm, icon
 
 
 class Provider(QgsProcessingProvider):
@@ -20,10 +19,10 @@ class Provider(QgsProcessingProvider):
         return "geosample: soil sampling plans"
 
     def icon(self) -> QIcon:
-        return icon("hotspot")
+        return icon(next(iter(TOOLS.values())))
 
     def loadAlgorithms(self) -> None:
-        for name in PRESENTATIONS:
+        for name in TOOLS:
             self.addAlgorithm(Algorithm(name))
 
 

@@ -16,7 +16,7 @@ def read(layer: Any) -> Callable[[], Any]:
     dataset = gdal.Open(layer.source()) if layer and layer.providerType() == "gdal" else None
     if dataset is None:
         raise QgsProcessingException("The prior must be a raster file; export it as a GeoTIFF.")
-    limits, errors = library.load("limits"), library.load("errors")
+    limits, errors = library.load("base.limits"), library.load("errors")
     try:
         limits.PIXELS.check(
             dataset.RasterXSize * dataset.RasterYSize, "clip the raster to the site"
@@ -33,7 +33,7 @@ def read(layer: Any) -> Callable[[], Any]:
         import numpy as np
 
         weight = np.where(np.frombuffer(valid, np.uint8), np.frombuffer(values, np.float32), np.nan)
-        return library.load("raster").Raster({"weight": weight.reshape(shape)}, *place)
+        return library.load("geometry.raster").Raster({"weight": weight.reshape(shape)}, *place)
 
     return build
 
@@ -42,7 +42,7 @@ def write(raster: Any, path: str) -> None:
     """Named float bands with nodata set, in the format of the path's extension."""
     import numpy as np
 
-    nodata = library.load("raster").NODATA
+    nodata = library.load("geometry.raster").NODATA
     height, width = next(iter(raster.bands.values())).shape
     memory = gdal.GetDriverByName("MEM").Create(
         "", width, height, len(raster.bands), gdal.GDT_Float32

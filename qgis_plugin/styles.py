@@ -88,8 +88,7 @@ def _colour_ramp() -> QgsGradientColorRamp:
     return QgsGradientColorRamp(low, high, False, [QgsGradientStop(0.5, middle)])
 
 
-def _graded(layer: Any) -> None:
-    column = next(name for name in ("voi", "median", "mean") if name in layer.fields().names())
+def _graded(layer: Any, column: str) -> None:
     renderer = QgsGraduatedSymbolRenderer(column)
     renderer.setSourceSymbol(QgsMarkerSymbol.createSimple({"outline_style": "no", "size": "2.2"}))
     renderer.setSourceColorRamp(_colour_ramp())

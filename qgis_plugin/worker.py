@@ -79,39 +79,37 @@ def _guarded(request: Request, outcome: Outcome, progress: Any) -> None:
 
 
 def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
-    errors, outputs = library.load("errors"), library.load("io.outputs")
+    tool, outputs = request.tool, library.load("writing.outputs")
     arguments = {name: v() if callable(v) else v for name, v in request.arguments.items()}
-    inputs = library.load("designs.record").input_paths(arguments)
+    inputs = library.load("running.record").input_paths(tool, arguments)
     for target in request.targets:
-        if str(Path(target).resolve()) in inputs:
-            raise errors.InputError(f"{target} is one of the inputs and is never overwritten.")
-    site = library.load("designs.job").site_from(arguments)
+        library.load("writing.guard").refuse_input(Path(target), inputs)
+    site, arguments = library.load("running.arguments").site_from(arguments.pop("site"), arguments)
     kit = [outputs.Output(request.field_kit)] if request.field_kit else []
     outputs.check_outputs(kit, site, inputs, overwrite=True, has_raster=False)
-    plan = getattr(library.load(), request.tool.function)(site, **arguments, progress=progress)
+    result = library.load("tools.loading").design_of(tool).run(site, **arguments, progress=progress)
 
-    outcome.conclusion, outcome.summary = plan.conclusion, plan.summary
+    outcome.conclusion, outcome.summary = result.conclusion, result.summary
     outcome.crs = site.crs.to_wkt() if site.crs else ""
-    details = plan._details
+    outcome.shown_band = result.shown
     parts = set(request.parts)
-    if "raster" in parts and (details.surface is None or site.is_line):
-        parts = parts - {"raster"} | {"points", "voi_map"}
+    if "raster" in parts and (result.surface is None or site.is_line):
+        parts.remove("raster")
+        parts |= {place.part for place in tool.destinations if place.style == "graded"}
     for part in sorted(parts):
         if not progress(1):
             return
         if part == "raster":
-            surface = details.surface()
-            outcome.parts[part] = library.load("raster").Raster.of(surface, site.frame)
-            outcome.shown_band = surface.shown
+            outcome.parts[part] = result.surface().raster(site.frame)
         elif part == "report":
-            outcome.parts[part] = library.load("report.page").report_html(plan)
+            outcome.parts[part] = library.load("report.page").report_html(result)
         elif part in ("points", "table"):
-            outcome.parts[part] = _features(getattr(plan, part), 0)
-        elif part in details.layers:
-            dimension = 0 if part == "voi_map" else 1 if site.is_line else 2
-            outcome.parts[part] = _features(plan.layer(part), dimension)
+            outcome.parts[part] = _features(getattr(result, part), 0)
+        elif part in result.layers:
+            dimension = 0 if tool.part(part).holds == "cells" else 1 if site.is_line else 2
+            outcome.parts[part] = _features(result.layer(part), dimension)
     if progress(1):
-        outputs.write_outputs(plan, kit, overwrite=True)
+        outputs.write_outputs(result, kit, overwrite=True)
 
 
 def _features(table: Any, dimension: int) -> Features:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from geosample import limits
+from geosample.base import limits
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from .. import __version__, options
-from ..checks import flag
-from ..options import Option
-from ..tools import TOOLS, Tool
+from ..base.checks import flag
+from ..base.version import VERSION
+from ..catalogue import TOOLS, options
+from ..catalogue.entries import Option, Tool
 
 _TYPES: dict[str, Any] = {"number": float, "numbers": float, "integer": int}
 _METAVARS = {
@@ -39,19 +39,22 @@ class _Group(click.Group):
 
 
 def command_group() -> click.Group:
+    first = next(iter(TOOLS.values()))
     group = _Group(
         "geosample",
         commands=[_command(tool) for tool in TOOLS.values()],
         help="Where to take soil samples, how many, and how sure you can be.\n\nLengths are metres "
         "and angles are degrees clockwise from north, whatever the CRS.",
-        epilog=f"\b\nExample:\n  geosample hotspot {TOOLS['hotspot'].example}",
+        epilog=f"\b\nExample:\n  geosample {first.name} {first.example}",
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    return click.version_option(__version__, message="geosample %(version)s")(group)
+    return click.version_option(VERSION, message="geosample %(version)s")(group)
 
 
 def output_options(tool: Tool) -> list[click.Option]:
-    formats = ".geojson, .gpkg, .shp, .kml, .gpx, .csv, .xlsx, " + ".tif, " * tool.has_raster
+    formats = ".geojson, .gpkg, .shp, .kml, .gpx, .csv, .xlsx, "
+    if tool.has_raster:
+        formats += ".tif, "
     written = f"Write the result: {formats}or a map as .png, .svg or .pdf. May be repeated."
     return [
         click.Option(["-o", "--output"], multiple=True, metavar="FILE", help=written),
@@ -95,8 +98,8 @@ def _command(tool: Tool) -> click.Command:
 
 
 def _option(option: Option) -> click.Option:
-    names = [flag(option.name), *["--n"] * (option.name == "n")]
-    text = option.command_help + ("" if option.default is None else f" Default: {option.default}.")
+    names = ["-n", "--n"] if option.name == "n" else [flag(option.name)]
+    text = option.command_help + option.default_sentence
     if option.kind == "flag":
         return click.Option(names, is_flag=True, help=text)
     kind = click.Choice(option.choices, case_sensitive=False) if option.choices else None
@@ -116,7 +119,7 @@ def _one(
 ) -> Any:
     """The last of a repeated option holds, as is usual, but a file is never dropped."""
     if len(set(values)) > 1:
-        if option.kind in ("shapes", "points"):
+        if option.is_layer:
             raise click.UsageError(f"{flag(option.name)} takes one file; merge them first.")
         click.echo(f"Warning: {flag(option.name)} is repeated; {values[-1]} holds.", err=True)
     return values[-1] if values else None

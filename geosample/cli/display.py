@@ -7,29 +7,29 @@ import textwrap
 
 import click
 
-from ..plan import Plan
 from ..report import wording
+from ..result import Result
 
 _MOST_ROWS = 40
 
 
-def show(plan: Plan, written: list[str]) -> None:
+def show(result: Result, written: list[str]) -> None:
     width = min(100, shutil.get_terminal_size().columns)
-    click.secho(textwrap.fill(plan.conclusion, width), bold=True)
-    _table([list(pair) for pair in wording.key_figures(plan)])
-    for rows in wording.result_tables(plan).values():
+    click.secho(textwrap.fill(result.conclusion, width), bold=True)
+    _table([list(pair) for pair in wording.key_figures(result)])
+    for rows in wording.result_tables(result).values():
         _table(rows)
     if written:
         click.echo(f"\nWrote {', '.join(dict.fromkeys(written))}")
         return
-    details = plan._details
-    if (
-        details.are_samples
-        and plan.summary["tool"] != "compare"
-        and 0 < plan.summary["n"] <= _MOST_ROWS
-    ):
-        _table(wording.coordinates(plan))
+    if result.are_samples and not _is_table(result) and 0 < result.summary["n"] <= _MOST_ROWS:
+        _table(wording.coordinates(result))
     click.echo("\nNothing was written; pass -o FILE or --report FILE to keep the result.")
+
+
+def _is_table(result: Result) -> bool:
+    """Whether its rows, and not its points, are what it is for."""
+    return any(one.rows is not None for one in (result, *result.groups.values()))
 
 
 def _table(rows: list[list[str]]) -> None:

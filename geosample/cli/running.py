@@ -9,17 +9,14 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 import click
 
-from .. import checks
+from ..base import checks
+from ..base.progress import Callback
+from ..catalogue.entries import Tool
 from ..errors import GeosampleError, InputError, collect_warnings
-from ..progress import Callback
-from ..tools import Tool
-
-_NEEDED_FOR = {"missed": "radius", "treat": "threshold"}
 
 
 def run(tool: Tool, values: dict[str, Any]) -> None:
@@ -28,40 +25,39 @@ def run(tool: Tool, values: dict[str, Any]) -> None:
         # The number of BLAS threads changes rounding, and with it the path of a search.
         for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
             os.environ.setdefault(name, "1")
-    from ..designs.job import site_from
-    from ..designs.record import input_paths
-    from ..io.outputs import Output, check_outputs, write_outputs
+    from ..running.arguments import site_from
+    from ..running.record import input_paths
+    from ..tools.loading import design_of
+    from ..writing.outputs import Output, check_outputs, write_outputs
     from .display import show
 
     as_json, overwrite = values.pop("as_json", False), values.pop("overwrite", False)
     jobs, scheduler = values.pop("jobs", None), values.pop("scheduler", None)
     outputs = [Output(path) for path in values.pop("output", ())]
-    for part in ("report", *(part.name for part in tool.parts)):
-        if part in values:
-            outputs.append(Output(values.pop(part), part))
-            if part in _NEEDED_FOR and not {_NEEDED_FOR[part], "confidence"} & values.keys():
-                raise InputError(f"--{part} needs --{_NEEDED_FOR[part]}.")
-    has_raster = (
-        tool.has_raster and "by" not in values and (tool.name == "voi" or "points" not in values)
-    )
-    inputs = input_paths(values)
+    if "report" in values:
+        outputs.append(Output(values.pop("report"), "report"))
+    for part in tool.parts:
+        if part.name in values:
+            outputs.append(Output(values.pop(part.name), part.name))
+            if part.needs and values.keys().isdisjoint(part.needs):
+                raise InputError(f"{checks.flag(part.name)} needs {checks.flag(part.needs[0])}.")
+    inputs, has_raster = input_paths(tool, values), tool.makes_raster(values)
 
     with collect_warnings(pass_on=False) as raised:
-        site = site_from(values)
+        site, values = site_from(values.pop("site"), values)
         check_outputs(outputs, site, inputs, overwrite=overwrite, has_raster=has_raster)
-        function = getattr(import_module("..", __package__), tool.function)
         with (
             _executor(jobs, scheduler, "by" in values) as executor,
             _progress_bar(tool) as progress,
         ):
-            plan = function(site, **values, executor=executor, progress=progress)
-        write_outputs(plan, outputs, overwrite=overwrite)
-    for message in dict.fromkeys(plan.summary["warnings"] + raised):
+            result = design_of(tool).run(site, **values, executor=executor, progress=progress)
+        write_outputs(result, outputs, overwrite=overwrite)
+    for message in dict.fromkeys(result.summary["warnings"] + raised):
         click.echo(f"Warning: {message}", err=True)
     if as_json:
-        click.echo(json.dumps(plan.summary, indent=2))
+        click.echo(json.dumps(result.summary, indent=2))
     else:
-        show(plan, [str(output.target) for output in outputs])
+        show(result, [str(output.target) for output in outputs])
 
 
 @contextmanager

@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
-from .. import shapes
-from ..arrays import Array, as_complex, as_xy, blocks
+from ..base.arrays import Array, as_complex, as_xy, blocks
+from ..geometry import shapes
 
 TURN = 2 * np.pi
 _PAIRS_AT_ONCE = 2_000_000
@@ -101,11 +101,11 @@ class Discs:
         closes = opens + 2 * np.concatenate([half, half])
         wraps = closes > TURN
         closes -= TURN * wraps
-        owner, everyone = np.concatenate([i, j]), np.arange(size)
+        owner, discs = np.concatenate([i, j]), np.arange(size)
         depth = np.bincount(owner, wraps, size)
         east = self._weight_at(np.add(xy, (1, 0)))
 
-        circle = np.concatenate([everyone, everyone, crosser, owner, owner])
+        circle = np.concatenate([discs, discs, crosser, owner, owner])
         angle = np.concatenate([np.zeros(size), np.full(size, TURN), crossing, opens, closes])
         ones = np.ones(len(owner))
         deeper = np.concatenate([depth, -depth, np.zeros(len(crosser)), ones, -ones])

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import NO_POINTS, Array, as_complex, as_xy, runs
-from ..cells import Cells
+from ..base.arrays import NO_POINTS, Array, as_complex, as_xy, runs
+from ..geometry.cells import Cells
 
 
 class MeanDistance:

@@ -11,9 +11,9 @@ import shapely
 from scipy.spatial import Delaunay, cKDTree
 from shapely import Geometry
 
-from .. import shapes
-from ..arrays import NO_POINTS, Array, as_complex, as_xy
-from ..ground import Ground
+from ..base.arrays import NO_POINTS, Array, as_complex, as_xy
+from ..geometry import shapes
+from ..geometry.ground import Ground
 
 
 class Gaps:

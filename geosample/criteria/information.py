@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from ..arrays import NO_POINTS, Array, blocks
-from ..cells import Cells
+from ..base.arrays import NO_POINTS, Array, blocks
+from ..base.progress import SILENT, Progress
+from ..geometry.cells import Cells
 from ..geostats.kriging import Kriging, Places
-from ..progress import SILENT, Progress
 from .risk import Costs, margin
 
 _NODES = 48  # of each cell's table of value against arcsin ρ
@@ -42,7 +42,7 @@ class Information:
         self._progress = progress.part(1, 1)
 
     def rho(self, xy: Array) -> Array:
-        """For each cell, the deviation of its future mean over its present deviation."""
+        """For each cell, the standard deviation of its future mean over its present one."""
         samples, whiten = self._samples(xy)
         explained = np.zeros(len(self.cells))
         for block in blocks(len(explained) if len(samples.xy) else 0, 2000):
@@ -77,12 +77,19 @@ class Information:
             scores[k], gradients[k] = -value.sum(), 2 * (apart - towards)[: len(xy)]
         return scores, gradients
 
-    def with_one_more(self, xy: Array, candidates: Array) -> Array:
-        """The `quick_value` of a layout with each candidate added in turn."""
+    def variance_at(self, xy: Array) -> Array:
+        """The present variance that samples at these places would share with other places."""
+        return self.kriging.predict(xy)[1] - self.kriging.model.nugget
+
+    def with_one_more(self, xy: Array, candidates: Array, own: Array | None = None) -> Array:
+        """The `quick_value` of a layout with each candidate added in turn.
+
+        A caller that asks again and again passes the candidates' `variance_at` as ``own``.
+        """
         (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
         white = whiten @ kriging.covariance(samples, cells)
         explained, values = (white**2).sum(axis=0), np.empty(len(candidates))
-        own = kriging.predict(candidates)[1] - kriging.model.nugget
+        own = self.variance_at(candidates) if own is None else own
         for block in blocks(len(candidates), max(8, 60_000 / len(explained))):
             self._progress(1)
             places = kriging.places(candidates[block])

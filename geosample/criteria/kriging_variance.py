@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from ..geostats.model import Model
 
 # An unknown mean is a constant with a large variance: this many times the field's.

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from .. import shapes
-from ..arrays import Array
-from ..cells import centre_cells, clip
-from ..ground import Ground
+from ..base.arrays import Array
+from ..geometry import shapes
+from ..geometry.cells import centre_cells, clip
+from ..geometry.ground import Ground
 
 _SEARCH_EDGES = 4_000
 
@@ -66,12 +66,12 @@ class Likelihood:
         return xy
 
     def share(self, region: Geometry) -> float:
-        """The chance that the centre is in a region."""
+        """The probability that the centre is in a region."""
         inside = self.weights @ shapely.area(clip(region, self.polygons))
         return float(inside / self.mass.sum())
 
     def least_area(self, share: float) -> float:
-        """The smallest area that holds the centre with a given chance."""
+        """The smallest area that holds the centre with a given probability."""
         order = np.argsort(-self.weights)
         mass = np.r_[0, np.cumsum(self.mass[order])]
         area = np.r_[0, np.cumsum((self.mass / self.weights)[order])]

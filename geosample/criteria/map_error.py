@@ -14,11 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, blocks
+from ..base.arrays import Array, blocks
 from ..geostats.model import Model, in_data_units
 
-CRITERIA = ("point", "total")
-STATISTICS = ("mean", "median", "p90", "p95", "max", "mean-absolute")
 # The paper tries 1 to 50 m by 0.5 where the true scale is 30 m.
 SCALES = np.arange(2, 101) / 60
 _QUANTILES = {"median": 0.5, "p90": 0.9, "p95": 0.95}
@@ -28,8 +26,8 @@ _QUANTILES = {"median": 0.5, "p90": 0.9, "p95": 0.95}
 class Measure:
     """Which error (of each node or of the total), and which statistic of it."""
 
-    criterion: str = "point"
-    statistic: str = "mean"
+    criterion: str
+    statistic: str
 
     def of_fields(self, error: Array) -> Array:
         """One figure for each field, from its errors at the nodes. Overwrites them."""

@@ -18,8 +18,8 @@ import numpy as np
 from scipy.special import exp1, gammainc
 from shapely import Geometry
 
-from .. import shapes
-from ..arrays import NO_POINTS, Array, as_complex, as_xy, blocks, with_fixed
+from ..base.arrays import NO_POINTS, Array, as_complex, as_xy, blocks, with_fixed
+from ..geometry import shapes
 
 _TABLE = 4096
 

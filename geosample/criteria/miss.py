@@ -1,4 +1,4 @@
-"""The chance that every sample misses a hot spot, by three methods that check each other.
+"""The probability that every sample misses a hot spot, by three methods that check each other.
 
 Cheng, Chen, Lin and Chang (2006), *Relative Efficiencies of Square, Triangular Grids and SSA
 Sampling Design in the Search for Round Shaped Targets*.
@@ -15,10 +15,11 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely import Geometry
 
-from .. import checks, shapes
-from ..arrays import NO_POINTS, Array, blocks, to_unit_circle, with_fixed
+from ..base import checks
+from ..base.arrays import NO_POINTS, Array, blocks, to_unit_circle, with_fixed
+from ..base.progress import SILENT, Progress
 from ..errors import InputError
-from ..progress import SILENT, Progress
+from ..geometry import shapes
 from .discs import Discs
 from .likelihood import Likelihood
 
@@ -92,10 +93,10 @@ class MissRate:
             self._views.append((matrix, discs))
 
     def __call__(self, layouts: Array) -> tuple[Array, Array]:
-        everyone = with_fixed(layouts, self._fixed)
+        samples = with_fixed(layouts, self._fixed)
         hit, gradient = np.zeros(len(layouts)), np.zeros(layouts.shape)
-        for matrix, discs in self._views if everyone.size else ():
-            covered, slope = discs.covered(everyone @ matrix)
+        for matrix, discs in self._views if samples.size else ():
+            covered, slope = discs.covered(samples @ matrix)
             hit += covered / discs.total
             gradient -= slope[:, : layouts.shape[1]] @ (matrix.T / discs.total)
         return 1 - hit / len(self._views), gradient / len(self._views)

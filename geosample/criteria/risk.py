@@ -1,8 +1,8 @@
 """The risk of a treat-or-leave decision, now and after more samples.
 
 Yoshida, Otake and Honjo, *Optimal Observation Location and its Number Based on Value of
-Information*. Places are described by h = (threshold − mean) / deviation, and new samples by
-ρ = the deviation of the future mean / the present deviation.
+Information*. Places are described by h = (threshold − mean) / standard deviation, and new samples
+by ρ = the standard deviation of the future mean / the present one.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 
 def margin(threshold: float, mean: Array, sd: Array) -> Array:
@@ -32,7 +32,7 @@ class Costs:
 
     @property
     def quantile(self) -> float:
-        """Treat when the mean is at least this many deviations above the threshold."""
+        """Treat when the mean is at least this many standard deviations above the threshold."""
         return float(ndtri(self.false_positive / (self.false_negative + self.false_positive)))
 
     def treat(self, h: Array) -> Array:
@@ -46,7 +46,7 @@ class Costs:
         """
         return np.minimum(self.false_negative * ndtr(-h), self.false_positive * ndtr(h))
 
-    def chance_treated(self, h: Array, rho: Array) -> Array:
+    def probability_treated(self, h: Array, rho: Array) -> Array:
         """That a place ends up treated once the new results are in."""
         return ndtr(-(h + np.sqrt(1 - rho**2) * self.quantile) / np.maximum(rho, 1e-12))
 

@@ -12,9 +12,9 @@ from scipy import linalg, optimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
 from ..errors import warn
-from ..progress import SILENT, Progress
 from .kriging import Data, Kriging
 from .model import Model
 

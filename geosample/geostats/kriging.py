@@ -10,9 +10,9 @@ from scipy import linalg
 from scipy.linalg import blas, lapack
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, blocks
+from ..base.arrays import Array, blocks
+from ..base.progress import SILENT, Progress
 from ..errors import InputError, warn
-from ..progress import SILENT, Progress
 from .model import Model
 
 SAME_PLACE = 0.01  # metres within which two places are one

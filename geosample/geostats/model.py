@@ -10,11 +10,11 @@ import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, to_unit_circle
-from ..checks import flag
+from ..base.arrays import Array, to_unit_circle
+from ..base.checks import flag
+from ..catalogue.modelling import CORRELATION, SMOOTHNESS
 
-MODELS = ("exponential", "gaussian", "spherical", "matern")
-TRANSFORMS = ("none", "log", "log10")
+MODELS = CORRELATION.choices
 
 
 def transformed(values: Any, transform: str) -> Any:
@@ -45,7 +45,7 @@ class Model:
     mean: float | None = None  # None: unknown, which makes kriging ordinary
     anisotropy: float = 1.0  # the scale across ``angle`` over the scale along it
     angle: float = 0.0
-    smoothness: float = 1.5  # Matérn's ν
+    smoothness: float = SMOOTHNESS  # Matérn's ν
     transform: str = "none"
 
     @property
@@ -117,8 +117,11 @@ class Model:
         if self.anisotropy != 1:
             words[1] += f" along {self.angle:g}° and {self.scale * self.anisotropy:.4g} m across"
         words += [f"variance {self.variance:g}", f"nugget {self.nugget:g}"]
-        words += [f"measurement error {self.error_sd:g}"] * bool(self.error_sd)
-        return ", ".join(words + ([] if self.mean is None else [f"mean {self.mean:g}"]))
+        if self.error_sd:
+            words.append(f"measurement error {self.error_sd:g}")
+        if self.mean is not None:
+            words.append(f"mean {self.mean:g}")
+        return ", ".join(words)
 
     def options(self) -> str:
         """The same, as a command line.

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Array
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
 
 
 class Simulator:
@@ -80,5 +80,5 @@ def _between(low: Array, high: Array | float, rng: np.random.Generator) -> Array
     """Standard normal draws within bounds, taken in the lower tail, where there are more digits."""
     sign = np.where(low > 0, -1.0, 1.0)
     a, b = ndtr(sign * low), ndtr(sign * high)
-    chance = (a + (b - a) * rng.random(len(low))).clip(1e-300, 1 - 1e-16)
-    return np.clip(sign * ndtri(chance), low, high)
+    probability = (a + (b - a) * rng.random(len(low))).clip(1e-300, 1 - 1e-16)
+    return np.clip(sign * ndtri(probability), low, high)

@@ -8,7 +8,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..charts import Chart, Series, amount
+from ..base.charts import Chart, Series
+from ..base.phrases import amount
 from . import palette
 from .palette import literal
 
@@ -33,7 +34,7 @@ def draw_chart(chart: Chart, ax: Axes) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if any(series.label for series in chart.series):
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
-        across = 6 if chart.x_label.startswith("Chainage") else 2 + (len(chart.series) > 4)
+        across = 6 if chart.wide else 3 if len(chart.series) > 4 else 2
         ax.legend(frameon=False, ncols=across, prop={"size": 9, **font}, **below)
 
 

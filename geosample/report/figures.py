@@ -14,36 +14,31 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..charts import Chart
+from ..base.charts import Chart
+from ..catalogue import PARTS
 from ..errors import InputError, warn
-from ..plan import Plan
+from ..result import Result
 from . import palette
 from .curves import draw_chart
 from .maps import Map
 
 
-def leading_chart(plan: Plan) -> str | None:
-    """The chart that stands in for the map: a line's profile, or a comparison's curves."""
-    name = "radius" if plan.summary["tool"] == "compare" else "profile"
-    return name if name in plan._details.charts else None
-
-
-def draw_plan(plan: Plan, ax: Axes) -> None:
-    if name := leading_chart(plan):
-        draw_chart(plan._details.charts[name](), ax)
+def draw_result(result: Result, ax: Axes) -> None:
+    if result.leading_chart:
+        draw_chart(result.charts[result.leading_chart](), ax)
     else:
-        draw_map(plan, ax)
+        draw_map(result, ax)
 
 
-def draw_map(plan: Plan, ax: Axes) -> None:
-    Map(plan, ax).draw()
+def draw_map(result: Result, ax: Axes) -> None:
+    Map(result, ax).draw()
 
 
-def map_figure(plan: Plan) -> Figure:
-    width, height = np.ptp(np.reshape(plan.site.shape.bounds, (2, 2)), axis=0)
+def map_figure(result: Result) -> Figure:
+    width, height = np.ptp(np.reshape(result.site.shape.bounds, (2, 2)), axis=0)
     tall = np.clip(6.6 * height / max(width, 1e-9) + 1.2, 3.8, 7.2)
     figure = Figure((7.6, tall), layout="constrained")
-    draw_map(plan, figure.add_subplot())
+    draw_map(result, figure.add_subplot())
     return figure
 
 
@@ -53,21 +48,23 @@ def chart_figure(chart: Chart, wide: bool = True) -> Figure:
     return figure
 
 
-def plan_figure(plan: Plan) -> Figure:
-    name = leading_chart(plan)
-    return chart_figure(plan._details.charts[name]()) if name else map_figure(plan)
+def result_figure(result: Result) -> Figure:
+    name = result.leading_chart
+    return chart_figure(result.charts[name]()) if name else map_figure(result)
 
 
-def save_picture(plan: Plan, path: Path, part: str | None) -> None:
+def save_picture(result: Result, path: Path, part: str | None) -> None:
     """The plan under its conclusion, or one of its charts."""
     if part is None:
-        figure = plan_figure(plan)
-        title = palette.literal(textwrap.fill(plan.conclusion, 92))
+        figure = result_figure(result)
+        title = palette.literal(textwrap.fill(result.conclusion, 92))
         figure.suptitle(title, fontsize=10, family=palette.fonts())
-    elif part in plan._details.charts:
-        figure = chart_figure(plan._details.charts[part]())
+    elif part in result.charts:
+        figure = chart_figure(result.charts[part]())
     else:
-        raise InputError(f"This result has no {part}, which takes five observations and no --by.")
+        listed = PARTS.get(part)
+        reason = f", which takes {listed.lacking}" if listed and listed.lacking else ""
+        raise InputError(f"This result has no {part}{reason}.")
     _save(figure, path, dpi=150)
 
 

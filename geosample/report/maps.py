@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from .. import shapes
-from ..arrays import Array
-from ..cells import round_size
-from ..plan import Plan, Surface
-from ..raster import Raster
+from ..base.arrays import Array
+from ..geometry import shapes
+from ..geometry.cells import round_size
+from ..geometry.raster import Raster
+from ..result import Marks, Overlay, Result, Surface
 from . import palette
 from .palette import literal
 
@@ -27,14 +27,14 @@ _MOST_FOOTPRINTS = 400
 class Map:
     """Axes in the site's working plane, which is its own CRS if that is true to scale."""
 
-    def __init__(self, plan: Plan, ax: Axes) -> None:
-        self.plan, self.site, self.ax = plan, plan.site, ax
+    def __init__(self, result: Result, ax: Axes) -> None:
+        self.result, self.site, self.ax = result, result.site, ax
         self.key: list[Any] = []
 
     def draw(self) -> None:
-        details, site = self.plan._details, self.site
+        result, site = self.result, self.site
         self._area(site.shape, facecolor=palette.GROUND, edgecolor="none", zorder=0)
-        if (surface := details.surface or details.backdrop) and not site.is_line:
+        if (surface := result.surface or result.backdrop) and not site.is_line:
             self._surface(surface())
         self._area(
             site.obstacles,
@@ -54,93 +54,83 @@ class Map:
             color=palette.INK,
             linewidths=1.3,
         )
-        self._marks(details.suspects, "Suspect", "x", palette.MISSED, 5)
-        self._marks(details.observed, "Observation", "o", palette.INK, 4)
+        self._marks(result.suspects, "Suspect", "x", palette.MISSED, 5)
+        self._marks(result.observed, "Observation", "o", palette.INK, 4)
         self._marks(site.existing.xy, "Existing sample", "s", "#2f8f6b", 6)
-        if details.are_samples:
+        if result.are_samples:
             self._samples()
-        if details.groups:
+        if result.groups:
             self._groups()
         self._furniture()
 
     def _layers(self) -> None:
-        details = self.plan._details
-        hatched = {
-            "facecolor": "none" if details.backdrop else "#f3d9cc",
-            "edgecolor": palette.MISSED,
-            "hatch": "/////",
-            "lw": 0.6,
-        }
-        if "missed" in details.layers:
-            found, columns = details.layers["missed"]()
-            if len(found):
-                radius = columns["radius"][0]
-                label = f"Missed {columns.get('missed', ['if centred here'])[0]} ({radius:g} m)"
-                self._area(np.array(found)[columns["radius"] == radius], label, **hatched)
-        if "treat" in details.layers:
-            treat = {
-                **hatched,
-                "facecolor": "none",
-                "edgecolor": palette.INK,
-                "hatch": "///",
-                "lw": 1,
-            }
-            ground = details.layers["treat"]()[0]
-            self._area(ground, "Treat", **treat)
-            if len(stretches := shapes.parts(ground, 1)):
-                self._lines(stretches, color=palette.MISSED, linewidths=5, zorder=1)
-                self.key.append(Line2D([], [], color=palette.MISSED, linewidth=5, label="Treat"))
-        if "units" in details.layers:
-            units = details.layers["units"]()[0]
-            self._lines(shapes.parts(shapely.boundary(units), 1), color="#6b7480", linewidths=0.7)
-        if details.footprint is not None and len(details.xy) <= _MOST_FOOTPRINTS:
-            rings = (
-                shapely.linestrings(details.xy[:, None] + details.footprint)
-                if len(details.xy)
-                else []
-            )
+        result = self.result
+        for layer in result.layers.values():
+            if layer.draw is not None:
+                self._overlay(layer.draw(layer.make()))
+        if result.footprint is not None and len(result.xy) <= _MOST_FOOTPRINTS:
+            rings = [shapely.linestrings(xy + result.footprint) for xy in result.xy]
             self._lines(rings, color=palette.SAMPLE, linewidths=0.5, alpha=0.35)
 
-    def _samples(self) -> None:
-        details, frame = self.plan._details, self.site.frame
-        xy, labels = details.xy, details.columns.get("sample_id", ())
-        if details.groups:
-            points = self.plan.points
-            points = points[points["design"] == "coverage"] if "design" in points else points
-            xy = frame.to_local(points[["x", "y"]].to_numpy())
-        if "design" in details.columns:
-            markers = {"coverage": "o", "triangular": "^", "square": "s"}
-            for (name, marker), colour in zip(markers.items(), palette.LINES, strict=False):
-                self._marks(xy[details.columns["design"] == name], name, marker, colour, 6.5)
-            return
-        size = float(np.clip(55 / np.sqrt(max(len(xy), 1)), 1.2, 7))
-        if "composite_id" in details.columns and len(set(details.columns["composite_id"])) > 1:
-            names, unit = np.unique(details.columns["composite_id"], return_inverse=True)
-            for k, colour in enumerate(palette.LINES):
-                self._marks(
-                    xy[unit % len(palette.LINES) == k],
-                    None if k else "Increment",
-                    "o",
-                    colour,
-                    size,
-                )
-            self._labels(np.array([xy[unit == k].mean(axis=0) for k in range(len(names))]), names)
+    def _overlay(self, overlay: Overlay) -> None:
+        ground, label = overlay.shapes, overlay.label
+        if overlay.style == "outlined":
+            self._lines(shapes.parts(shapely.boundary(ground), 1), color="#6b7480", linewidths=0.7)
+        elif overlay.style == "shaded":
+            fill = "none" if self.result.backdrop else "#f3d9cc"
+            self._area(
+                ground, label, facecolor=fill, edgecolor=palette.MISSED, hatch="/////", lw=0.6
+            )
         else:
-            self._marks(xy, "Sample", "o", palette.SAMPLE, size)
-            self._labels(xy, labels)
+            self._area(ground, label, facecolor="none", edgecolor=palette.INK, hatch="///", lw=1)
+            if len(stretches := shapes.parts(ground, 1)):
+                self._lines(stretches, color=palette.MISSED, linewidths=5, zorder=1)
+                self.key.append(Line2D([], [], color=palette.MISSED, linewidth=5, label=label))
+
+    def _samples(self) -> None:
+        result = self.result
+        marks, labels = result.marks, result.labels
+        if result.groups:
+            marks = [Marks(self._overview(), "Sample")]
+        elif marks is None:
+            marks = [Marks(result.xy, "Sample")]
+            labels = result.xy, result.columns.get("sample_id", ())
+        count = sum(len(mark.xy) for mark in marks)
+        usual = float(np.clip(55 / np.sqrt(max(count, 1)), 1.2, 7))
+        for mark in marks:
+            colour = palette.LINES[mark.colour % len(palette.LINES)]
+            self._marks(mark.xy, mark.label, mark.marker, colour, mark.size or usual)
+        if labels is not None:
+            self._labels(*labels)
+
+    def _overview(self) -> Array:
+        """The points of a portfolio's groups, in the whole site's working metres."""
+        places = []
+        for group in self.result.groups.values():
+            xy = group.points[["x", "y"]].to_numpy()
+            places.append(xy if group.in_overview is None else xy[group.in_overview])
+        return self.site.frame.to_local(np.concatenate(places))
 
     def _groups(self) -> None:
         """Each group's name above it and, where the points are kriged cells, their values."""
-        groups, frame = self.plan._details.groups, self.site.frame
+        groups, frame = self.result.groups, self.site.frame
         bounds = shapely.bounds([part.site.geometry for part in groups.values()])
         tops = np.column_stack([bounds[:, ::2].mean(axis=1), bounds[:, 3]])
         self._labels(frame.to_local(tops), list(groups))
-        first = next(iter(groups.values()))._details
-        if first.surface is not None and not first.are_samples and (shown := first.surface()).label:
-            cells = self.plan.points
+        first = next(iter(groups.values()))
+        if first.surface is None or first.are_samples:
+            return
+        if (shown := first.surface()).quantity != "presence":
+            cells = self.result.points
             x, y = frame.to_plane(frame.to_local(cells[["x", "y"]].to_numpy())).T
             drawn = self.ax.scatter(
-                x, y, 4, cells[shown.shown], cmap="YlOrBr", zorder=0.5, rasterized=True
+                x,
+                y,
+                4,
+                cells[shown.shown],
+                cmap=palette.SURFACES[shown.quantity],
+                zorder=0.5,
+                rasterized=True,
             )
             self._colour_bar(drawn, shown.label)
 
@@ -169,19 +159,16 @@ class Map:
     def _surface(self, surface: Surface) -> None:
         cells, values = surface.cells, surface.bands[surface.shown]
         assert cells.index is not None
-        colours = {"voi": "YlGnBu", "candidate": "Blues", "prior": "BuPu"}.get(
-            surface.shown, "YlOrBr"
-        )
         style: dict[str, Any] = {
-            "cmap": colours,
+            "cmap": palette.SURFACES[surface.quantity],
             "zorder": 0.5,
-            "alpha": 0.6 if surface.shown == "prior" else 1,
+            "alpha": 0.6 if surface.quantity == "likelihood" else 1,
         }
-        if not surface.label:
+        if surface.quantity == "presence":
             style |= {"vmin": 0, "vmax": 2.5}
-            self.key.append(Patch(facecolor="#93c4de", label="Candidate cell"))
+            self.key.append(Patch(facecolor="#93c4de", label=surface.label))
         if np.prod(cells.index.max(axis=0) + 1.0) <= 4e6:
-            raster = Raster.of(Surface(cells, {"shown": values}, "shown"), self.site.frame)
+            raster = Raster.of_cells(cells, {"shown": values}, self.site.frame, {})
             (west, size, _, north, _, _), band = raster.transform, raster.bands["shown"]
             extent = (west, west + size * band.shape[1], north - size * band.shape[0], north)
             drawn: Any = self.ax.imshow(band, extent=extent, interpolation="nearest", **style)
@@ -189,7 +176,7 @@ class Map:
             x, y = self.site.frame.to_plane(cells.xy).T
             drawn = self.ax.scatter(x, y, 2, values, rasterized=True, **style)
         drawn.set_clip_path(self._path(self.site.shape), self.ax.transData)
-        if surface.label:
+        if surface.quantity != "presence":
             self._colour_bar(drawn, surface.label)
 
     def _path(self, area: Any) -> Path:
@@ -204,7 +191,8 @@ class Map:
     def _area(self, area: Any, label: str | None = None, **style: Any) -> None:
         if len(shapes.parts(area, 2)):
             self.ax.add_artist(PathPatch(self._path(area), **style))
-            self.key += [Patch(label=label, **style)] if label else []
+            if label:
+                self.key.append(Patch(label=label, **style))
 
     def _lines(self, lines: Any, **style: Any) -> None:
         segments = [self.site.frame.to_plane(shapely.get_coordinates(line)) for line in lines]
@@ -216,9 +204,11 @@ class Map:
         if xy is None or not len(xy):
             return
         style: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": "none"}
-        style |= {"markeredgecolor": "white", "markeredgewidth": size / 9} if marker != "x" else {}
+        if marker != "x":
+            style |= {"markeredgecolor": "white", "markeredgewidth": size / 9}
         self.ax.plot(*self.site.frame.to_plane(xy).T, markersize=size, zorder=6, **style)
-        self.key += [Line2D([], [], label=label, markersize=6.5, **style)] if label else []
+        if label:
+            self.key.append(Line2D([], [], label=label, markersize=6.5, **style))
 
     def _furniture(self) -> None:
         ax, frame = self.ax, self.site.frame

@@ -2,50 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from ..plan import Plan
+from ..catalogue.presentation import MODEL
+from ..result import Result, Rows
 from . import figures, wording
 
-_TITLES = {
-    "hotspot": "Hot-spot sampling plan",
-    "coverage": "Even-coverage sampling plan",
-    "grid": "Grid sampling plan",
-    "evaluate": "Assessment of a sampling plan",
-    "compare": "Comparison of sampling designs",
-    "cells": "Candidate sampling cells",
-    "krige": "Map of laboratory results",
-    "voi": "Second-round sampling plan",
-    "composite": "Composite sampling plan",
-    "mapping": "Sampling plan for a concentration map",
-}
 _MOST_ROWS = 20_000
 _MOST_GROUP_CHARTS = 10
 
 
-def report_html(plan: Plan) -> str:
-    summary, details, site = plan.summary, plan._details, plan.site
-    title, crs = _TITLES[summary["tool"]], site.crs.name if site.crs else "local metres"
+def report_html(result: Result) -> str:
+    summary, site = result.summary, result.site
+    title, crs = result.tool.report_title, site.crs.name if site.crs else "local metres"
     name = "" if site.name == "The site" else f"{site.name} · "
     parts = [
         f"<h1>{title}</h1><p class='subtitle'>{escape(name + crs)}</p>",
-        f"<p class='conclusion'>{escape(plan.conclusion)}</p>",
-        _warnings(plan),
-        _results(plan, charts=True),
+        f"<p class='conclusion'>{escape(result.conclusion)}</p>",
+        _warnings(result),
+        _results(result, charts=True),
     ]
-    for group, part in details.groups.items():
+    for group, part in result.groups.items():
         parts += [
             f"<h2>{escape(group)}</h2><p class='conclusion'>{escape(part.conclusion)}</p>",
-            _results(part, charts=len(details.groups) <= _MOST_GROUP_CHARTS),
+            _results(part, charts=len(result.groups) <= _MOST_GROUP_CHARTS),
         ]
-    assumed = [a for part in (plan, *details.groups.values()) for a in part._details.assumptions]
+    assumed = [a for part in (result, *result.groups.values()) for a in part.assumptions]
     parts += [
-        _listed("Assumptions", [*dict.fromkeys(assumed), *_about_site(plan)]),
-        _listed("Method", details.citations),
+        _listed("Assumptions", [*dict.fromkeys(assumed), *_about_site(result)]),
+        _listed("Method", result.tool.citations),
         "<h2>To reproduce</h2>",
         f"<p>With geosample {summary['version']} and seed {summary['seed']}:</p>",
-        f"<pre>{escape(details.command)}</pre>",
+        f"<pre>{escape(result.command)}</pre>",
     ]
     style = Path(__file__).with_name("style.css").read_text("utf-8")
     return (
@@ -57,74 +47,79 @@ def report_html(plan: Plan) -> str:
     )
 
 
-def notebook_html(plan: Plan) -> str:
-    tables = [[["Figure", "Value"], *map(list, wording.key_figures(plan))]]
-    tables += wording.result_tables(plan).values()
+def notebook_html(result: Result) -> str:
+    tables = [[["Figure", "Value"], *map(list, wording.key_figures(result))]]
+    tables += wording.result_tables(result).values()
     return (
-        f"<div><p><strong>{escape(plan.conclusion)}</strong></p>{_warnings(plan)}"
-        f"{figures.inline_svg(figures.plan_figure(plan))}{''.join(map(_table, tables))}</div>"
+        f"<div><p><strong>{escape(result.conclusion)}</strong></p>{_warnings(result)}"
+        f"{figures.inline_svg(figures.result_figure(result))}{''.join(map(_table, tables))}</div>"
     )
 
 
-def _results(plan: Plan, *, charts: bool) -> str:
+def _results(result: Result, *, charts: bool) -> str:
     """The map, the figures, the curves and the coordinates."""
-    details, leading = plan._details, figures.leading_chart(plan)
-    drawn = [figures.plan_figure(plan)]
+    leading = result.leading_chart
+    drawn = [figures.result_figure(result)]
     if leading:
-        drawn.append(figures.map_figure(plan))
+        drawn.append(figures.map_figure(result))
     parts = [f"<figure>{figures.inline_svg(figure)}</figure>" for figure in drawn]
-    pairs = [pair for pair in wording.key_figures(plan) if pair[0] != "Model"]
+    # The assumptions give the model in words.
+    pairs = [pair for pair in wording.key_figures(result) if pair[0] != MODEL.label]
     entries = "".join(f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in pairs)
     parts.append(f"<h2>Figures</h2><dl>{entries}</dl>")
     parts += [
-        f"<h2>{title}</h2>{_table(rows)}" for title, rows in wording.result_tables(plan).items()
+        f"<h2>{title}</h2>{_table(rows)}" for title, rows in wording.result_tables(result).items()
     ]
-    curves = [make() for name, make in details.charts.items() if charts and name != leading]
+    curves = [make() for name, make in result.charts.items() if charts and name != leading]
     svgs = (figures.inline_svg(figures.chart_figure(chart, wide=False)) for chart in curves)
     parts.append(f"<div class='charts'>{''.join(f'<figure>{svg}</figure>' for svg in svgs)}</div>")
-    if details.are_samples and details.table is None and len(details.xy):
+    if result.are_samples and result.rows is None and len(result.xy):
         parts += [
             "<h2>Coordinates</h2>",
-            _coordinate_note(plan),
-            _table(wording.coordinates(plan, _MOST_ROWS)),
+            _coordinate_note(result),
+            _table(wording.coordinates(result, _MOST_ROWS)),
         ]
     return "\n".join(parts)
 
 
-def _coordinate_note(plan: Plan) -> str:
-    site, code = plan.site, plan.summary["crs"]
+def _coordinate_note(result: Result) -> str:
+    site, code = result.site, result.summary["crs"]
     note = (
         f"x and y are in {code}; lon and lat are in WGS 84."
         if site.frame.on_earth
         else "x and y are local."
     )
     note = "Longitude and latitude are in WGS 84." if code == "EPSG:4326" else note
-    if len(plan._details.xy) > _MOST_ROWS:
+    if len(result.xy) > _MOST_ROWS:
         note += f" Only the first {_MOST_ROWS:,} points are listed."
     return f"<p class='note'>{escape(note)}</p>"
 
 
-def _about_site(plan: Plan) -> list[str]:
-    site = plan.site
-    return [
-        *[f"Samples keep at least {site.setback:g} m from edges and obstacles."]
-        * bool(site.setback),
-        *["North is the CRS's grid north."]
-        * (not site.frame.is_reprojected and site.frame.on_earth),
-    ]
+def _about_site(result: Result) -> list[str]:
+    site, found = result.site, []
+    if site.setback:
+        found.append(f"Samples keep at least {site.setback:g} m from edges and obstacles.")
+    if site.frame.on_earth and not site.frame.is_reprojected:
+        found.append("North is the CRS's grid north.")
+    return found
 
 
-def _warnings(plan: Plan) -> str:
-    items = "".join(f"<li>{escape(message)}</li>" for message in plan.summary["warnings"])
-    return items and f"<div class='warnings'><strong>Warnings</strong><ul>{items}</ul></div>"
+def _warnings(result: Result) -> str:
+    if not result.summary["warnings"]:
+        return ""
+    items = _items(result.summary["warnings"])
+    return f"<div class='warnings'><strong>Warnings</strong>{items}</div>"
 
 
-def _listed(title: str, items: list[str]) -> str:
-    entries = "".join(f"<li>{escape(item)}</li>" for item in items)
-    return entries and f"<h2>{title}</h2><ul>{entries}</ul>"
+def _listed(title: str, items: Sequence[str]) -> str:
+    return f"<h2>{title}</h2>{_items(items)}" if items else ""
 
 
-def _table(rows: wording.Rows) -> str:
+def _items(items: Sequence[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
+
+
+def _table(rows: Rows) -> str:
     head = "".join(f"<th>{escape(str(cell))}</th>" for cell in rows[0])
     body = "\n".join(
         f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows[1:]

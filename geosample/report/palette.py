@@ -12,6 +12,12 @@ MISSED = "#c8401e"
 GROUND = "#f4f1e8"
 OBSTACLE = "#9aa1a9"
 LINES = (SAMPLE, "#e08a00", "#2f8f6b", "#8a5fb0", "#6b7480")
+SURFACES = {
+    "concentration": "YlOrBr",
+    "benefit": "YlGnBu",
+    "likelihood": "BuPu",
+    "presence": "Blues",
+}
 
 _CJK = (
     "Noto Sans CJK JP",

@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..ground import Ground
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..geometry.ground import Ground
 
 
 class Movable(Protocol):

@@ -11,9 +11,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..ground import Space
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..geometry.ground import Space
 
 # Layouts in; each one's score (lower is better) and gradient out.
 Objective = Callable[[Array], tuple[Array, Array]]

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..ground import Space
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..geometry.ground import Space
 
 _TIME_STEP = 0.5
 _MOMENTUM = 0.7

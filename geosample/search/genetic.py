@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..ground import Space
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..geometry.ground import Space
 
 CROSSOVER, MUTATION = 0.8, 0.2
 
@@ -66,8 +66,8 @@ def _survivors(layouts: Array, scores: Array, size: int) -> tuple[Array, Array]:
 
 def _children(ranked: Array, count: int, space: Space, rng: np.random.Generator) -> Array:
     """Samples have no order, so a crossover takes each parent's side of a random line."""
-    n, chance = ranked.shape[1], np.arange(len(ranked), 0, -1)
-    parents = ranked[rng.choice(len(ranked), (2, count), p=chance / chance.sum())]
+    n, probability = ranked.shape[1], np.arange(len(ranked), 0, -1)
+    parents = ranked[rng.choice(len(ranked), (2, count), p=probability / probability.sum())]
     across = (parents * rng.normal(size=(count, 1, 2))).sum(axis=3)
     mother, father = np.take_along_axis(parents, across.argsort(axis=2)[..., None], axis=2)
     cut = np.where(rng.random(count) < CROSSOVER, rng.integers(1, max(n, 2), count), n)

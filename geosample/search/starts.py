@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ..arrays import NO_POINTS, Array
+from ..base.arrays import NO_POINTS, Array
 
 
 def k_means(
@@ -21,11 +21,13 @@ def k_means(
 ) -> Array:
     """Lloyd's algorithm on weighted places, from a stratified draw. Fixed centres stay put."""
     order = _curve_order(xy, rng)
-    chance = weight[order]
+    probability = weight[order]
     if len(fixed):
         away = cKDTree(fixed).query(xy[order])[0] ** 2
-        chance = chance * np.minimum(away, np.quantile(away, 0.8) + 1e-12).clip(1e-12)
-    drawn = np.searchsorted(np.cumsum(chance) / chance.sum(), (np.arange(n) + rng.random(n)) / n)
+        probability = probability * np.minimum(away, np.quantile(away, 0.8) + 1e-12).clip(1e-12)
+    drawn = np.searchsorted(
+        np.cumsum(probability) / probability.sum(), (np.arange(n) + rng.random(n)) / n
+    )
     centres = xy[order[drawn.clip(0, len(xy) - 1)]]
     centres = centres + rng.normal(scale=1e-4 * np.ptp(xy, axis=0).max() / n + 1e-9, size=(n, 2))
     for _ in range(rounds):

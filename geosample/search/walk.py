@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, as_complex
-from ..progress import SILENT, Progress
+from ..base.arrays import Array, as_complex
+from ..base.progress import SILENT, Progress
 
 
 def walking_order(xy: Array, progress: Progress = SILENT) -> Array:

@@ -1,0 +1,66 @@
+"""Numbers as they read in a sentence."""
+
+from __future__ import annotations
+
+import math
+
+
+def percent(share: float) -> str:
+    """A probability for a sentence, never rounded to certain or to impossible.
+
+    >>> percent(0.9504), percent(0.99996), percent(1), percent(2e-5)
+    ('95.0%', 'over 99.9%', '100%', 'under 0.1%')
+    """
+    if share in (0, 1):
+        return f"{share:.0%}"
+    if 0 < share < 0.001 or 0.999 < share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}"
+
+
+def hit_probability(miss_rate: float) -> str:
+    """The probability of a hit, rounded down: 94.96% must not read as 95%.
+
+    >>> hit_probability(0.0504), hit_probability(0.05)
+    ('94.9%', '95.0%')
+    """
+    hit = 1 - miss_rate
+    return percent(math.floor(1000 * hit + 1e-9) / 1000 if 0.001 < hit < 0.999 else hit)
+
+
+def amount(value: float) -> str:
+    """A number for a sentence: four figures, and no exponent unless it is tiny.
+
+    >>> amount(1234567.8), amount(12.3456), amount(0.5)
+    ('1,234,568', '12.35', '0.5')
+    """
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def reach(metres: float) -> str:
+    """A greatest distance, rounded up.
+
+    >>> reach(21.341), reach(15.0)
+    ('21.35 m', '15.00 m')
+    """
+    return f"{math.ceil(metres * 100 - 1e-6) / 100:,.2f} m"
+
+
+def counted(n: int, noun: str = "sample") -> str:
+    """A count with its noun.
+
+    >>> counted(1), counted(1200, "unit")
+    ('1 sample', '1,200 units')
+    """
+    return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
+
+
+def rate(share: float) -> str:
+    """A miss rate for a table.
+
+    >>> rate(0.04551), rate(2e-6), rate(0)
+    ('4.55%', '<0.01%', '0%')
+    """
+    if share >= 1e-4:
+        return f"{share:.2%}"
+    return "<0.01%" if share else "0%"

@@ -1,0 +1,23 @@
+"""The tools and their options: the one source for Python, the command, QGIS and the report.
+
+Nothing here imports a scientific library, so that help and the toolbox appear at once.
+"""
+
+from . import composite, decision, detection, mapping
+
+TOOLS = {
+    tool.name: tool
+    for tool in (
+        detection.HOTSPOT,
+        detection.COVERAGE,
+        detection.GRID,
+        detection.EVALUATE,
+        detection.COMPARE,
+        detection.CELLS,
+        decision.KRIGE,
+        decision.VOI,
+        composite.COMPOSITE,
+        mapping.MAPPING,
+    )
+}
+PARTS = {part.name: part for tool in TOOLS.values() for part in tool.parts}

@@ -1,0 +1,85 @@
+"""The tool that plans composite samples."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from . import options
+from . import presentation as shown
+from .entries import Destination, Figure, Option, Part, Tool, choice, rare
+
+INCREMENTS = 5
+
+_YONEDA = (
+    "Yoneda and Morisawa. 土壌汚染概況調査における5地点混合方式の統計的性質 "
+    "(statistical properties of the five-point composite in preliminary soil surveys)."
+)
+_OPTIONS = (
+    Option(
+        "n",
+        "integer",
+        f"Increments in each composite ({INCREMENTS} if empty)",
+        f"Increments in each composite; {INCREMENTS} if omitted.",
+    ),
+    Option(
+        "unit_size",
+        "number",
+        "Cut into squares of side (metres)",
+        "Cut the site into squares of this side, in metres.",
+    ),
+    Option(
+        "unit_area",
+        "number",
+        "Or cut into equal units of (m²)",
+        "Cut the site into compact, equal units of about this many m².",
+    ),
+    choice(
+        "pattern",
+        "Pattern",
+        "optimal cross diagonal",
+        "Search, or use the official cross or the diagonal.",
+    ),
+    rare(
+        "scale",
+        "number",
+        "Correlation scale (metres; empty if unknown)",
+        "L of the correlation exp(-h/L), in metres. Unknown if omitted.",
+    ),
+    rare(
+        "distance",
+        "number",
+        "Centre to outer points (metres)",
+        "Of a cross or a diagonal: metres from the centre to the other points.",
+    ),
+)
+
+COMPOSITE = Tool(
+    name="composite",
+    function="composite_design",
+    module="composite.design",
+    stage=shown.PLAN,
+    title="Plan composite samples",
+    report_title="Composite sampling plan",
+    help="Places the portions that are mixed into one sample, so that the mixture best represents "
+    "the average of its area. A large site can be cut into units, each with its own composite. "
+    "The result is compared with the official five-point cross.",
+    example="site.shp --unit-size 30 -o increments.gpkg --units units.gpkg",
+    icon="composite.svg",
+    options=(*_OPTIONS, options.POINTS, options.EFFORT),
+    figures=(
+        replace(shown.N, label="Increments"),
+        shown.N_EXISTING,
+        Figure("n_composites", "Composites", total="sum", output=True),
+        Figure(
+            "estimation_variance", "Estimation variance", total="mean", by_group=True, output=True
+        ),
+        Figure("cross_variance", "That of the official cross"),
+        Figure(
+            "gain_over_cross", "Gain over the official cross", "gain", listed=False, output=True
+        ),
+        *shown.SITE_SIZE,
+    ),
+    parts=(Part("units", "Units, one for each composite", "polygons"),),
+    destinations=(shown.SAMPLES, Destination("UNITS", "Units", "units", "outlined")),
+    citations=(_YONEDA,),
+)

@@ -1,0 +1,160 @@
+"""The tools that decide which ground to treat, and what more samples are worth."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from . import options
+from . import presentation as shown
+from .entries import Destination, Figure, Option, Part, Tool
+from .modelling import MODEL, VALUE
+
+_YOSHIDA = (
+    "Yoshida, Otake and Honjo. Optimal Observation Location and its Number Based on Value of "
+    "Information."
+)
+_DECISION = (
+    Option(
+        "threshold",
+        "number",
+        "Threshold (in the data's units)",
+        "Ground above this is bad. In the data's own units.",
+        signed=True,
+    ),
+    Option(
+        "false_negative_cost",
+        "number",
+        "Cost of leaving bad ground (per m² or m)",
+        "Cost of leaving bad ground, for each m² or metre of line.",
+    ),
+    Option(
+        "false_positive_cost",
+        "number",
+        "Cost of treating good ground (per m² or m)",
+        "Cost of treating good ground, for each m² or metre of line.",
+    ),
+)
+_SAMPLE_COST = Option(
+    "sample_cost",
+    "number",
+    "Cost of one sample",
+    "The price of one sample. Without -n, the best count is found.",
+)
+_OBSERVATIONS = Option(
+    "observations", "points", "Laboratory results", "Points or a table with results."
+)
+_VARIOGRAM = Part(
+    "variogram",
+    "Picture of the variogram and its model",
+    "chart",
+    lacking="five observations and no --by",
+)
+
+_DATA = (
+    shown.N,
+    shown.N_EXISTING,
+    Figure("n_observations", "Observations"),
+    Figure("n_nondetects", "Non-detects", if_zero=False),
+    Figure("n_skipped", "Empty results skipped", if_zero=False),
+    Figure("threshold", "Threshold"),
+)
+_SCALE = Figure("model_scale", "Model's scale", "text")
+_RMSE = Figure("rmse", "Leave-one-out RMSE", within="cross_validation")
+_SETTING = (shown.CELL_SIZE, *shown.SITE_SIZE, shown.MODEL)
+
+KRIGE = Tool(
+    name="krige",
+    function="krige",
+    module="decision.kriged_map",
+    stage=shown.AFTER,
+    title="Map results and decide what to treat",
+    report_title="Map of laboratory results",
+    help="Estimates the concentration between laboratory results, with its uncertainty. Only the "
+    "value column is needed: the model is fitted and checked. With a threshold and the costs "
+    "of the two possible mistakes, it says which ground is cheaper to treat than to leave. "
+    "The estimate and its deviation are on the model's scale, which may be a logarithm; the "
+    "median is then in the data's own units.",
+    example="site.shp results.csv --value lead --threshold 400 -o map.tif --treat treat.gpkg",
+    icon="krige.svg",
+    argument=replace(_OBSERVATIONS, required=True),
+    options=(
+        VALUE,
+        *_DECISION,
+        replace(
+            options.POINTS,
+            label="Estimate at these points only",
+            help="Estimate at these points and not on cells.",
+        ),
+        options.CELL_SIZE,
+        *MODEL,
+    ),
+    figures=(
+        *_DATA,
+        Figure("treat_area", "Area to treat", "area", "sum", by_group=True, output=True),
+        Figure("treat_length", "Length to treat", "length", "sum", by_group=True, output=True),
+        Figure("risk", "Expected cost of wrong decisions", total="sum", by_group=True, output=True),
+        _SCALE,
+        replace(_RMSE, output=True),
+        *_SETTING,
+    ),
+    parts=(Part("treat", "Ground to treat", "ground", needs=("threshold",)), _VARIOGRAM),
+    destinations=(
+        Destination("OUTPUT", "Kriged map", "raster", "ramp"),
+        Destination("OUTPUT_POINTS", "Estimates as points", "points", "graded", by_default=False),
+        Destination("TREAT", "Ground to treat", "treat", "hatched"),
+    ),
+    citations=(_YOSHIDA,),
+    takes_lines=True,
+    has_raster=True,
+    no_raster_with=("points",),
+    rare=("setback", "existing"),
+)
+
+VOI = Tool(
+    name="voi",
+    function="voi_design",
+    module="decision.voi",
+    stage=shown.AFTER,
+    title="Plan a second round",
+    report_title="Second-round sampling plan",
+    help="Places further samples where they do most to prevent a wrong decision to treat or to "
+    "leave, and says what they are worth: their value of information. With the cost of a "
+    "sample and no count, it finds how many pay for themselves, which may be none.",
+    example="site.shp results.csv --value lead --threshold 400 --false-negative-cost 300 "
+    "--false-positive-cost 60 --sample-cost 900 -o round2.gpkg",
+    icon="voi.svg",
+    argument=_OBSERVATIONS,
+    options=(
+        VALUE,
+        *(replace(option, required=True) for option in _DECISION),
+        _SAMPLE_COST,
+        options.N,
+        options.POINTS,
+        options.CELL_SIZE,
+        options.EFFORT,
+        *MODEL,
+    ),
+    figures=(
+        *_DATA,
+        Figure("risk_before", "Expected cost of wrong decisions now", total="sum", output=True),
+        Figure("voi_existing", "Value of samples awaiting results"),
+        Figure("voi", "Value of information", total="sum", by_group=True, output=True),
+        Figure("risk_after", "Expected cost of wrong decisions after", listed=False, output=True),
+        Figure("net_value", "Value less sampling cost", output=True),
+        _SCALE,
+        _RMSE,
+        *_SETTING,
+    ),
+    parts=(
+        Part("voi_map", "Value of one more sample, and the chance of being treated", "cells"),
+        _VARIOGRAM,
+    ),
+    destinations=(
+        shown.SAMPLES,
+        Destination("VOI_MAP", "Value of one more sample", "raster", "ramp"),
+        Destination("VOI_POINTS", "That value as points", "voi_map", "graded", by_default=False),
+    ),
+    citations=(_YOSHIDA,),
+    takes_lines=True,
+    has_raster=True,
+)

@@ -1,0 +1,143 @@
+"""What the catalogue is made of: a tool, with its options, its figures and its files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal[
+    "number", "integer", "numbers", "text", "choice", "flag", "shapes", "points", "field", "raster"
+]
+# How a figure is printed; `report.wording` has the formats.
+Form = Literal[
+    "amount", "rate", "gain", "rough", "size", "length", "reach", "area", "angle", "text"
+]
+# How the figures of a portfolio's groups make one. A mean is by area.
+Total = Literal["sum", "mean", "max"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """An argument in Python, a flag of the command and a parameter in QGIS."""
+
+    name: str
+    kind: Kind
+    label: str
+    help: str
+    choices: tuple[str, ...] = ()  # QGIS numbers them, so new ones go at the end
+    default: Any = None
+    rare: bool = False
+    required: bool = False
+    several: bool = False  # whether the command and Python take more than one
+    signed: bool = False  # whether a number may be negative
+    of: str = ""  # for a field: the layer option that it is a column of
+
+    @property
+    def is_layer(self) -> bool:
+        return self.kind in ("shapes", "points")
+
+    @property
+    def command_help(self) -> str:
+        return f"{self.help} May be repeated." if self.several else self.help
+
+    @property
+    def default_sentence(self) -> str:
+        """The default for a help text, with a space before it; empty if there is none."""
+        if self.default is None:
+            return ""
+        shown = f"{self.default:g}" if isinstance(self.default, float) else self.default
+        return f" Default: {shown}."
+
+
+def choice(name: str, label: str, words: str, text: str, **more: Any) -> Option:
+    """An option that is one of some words. The first is the default unless another is given."""
+    choices = tuple(words.split())
+    return Option(name, "choice", label, text, choices, **{"default": choices[0], **more})
+
+
+def rare(name: str, kind: Kind, label: str, text: str, **more: Any) -> Option:
+    """An option that a dialog lists as advanced."""
+    return Option(name, kind, label, text, rare=True, **more)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number of a tool's summary, and where it is shown."""
+
+    key: str
+    label: str
+    form: Form = "amount"
+    total: Total | None = None
+    listed: bool = True  # in the terminal and the report
+    if_zero: bool = True  # whether a zero is worth listing
+    by_group: bool = False  # a column of a portfolio's table
+    output: bool = False  # a numeric output in QGIS
+    within: str = ""  # the key of a dict that holds it, or of a list of dicts whose first does
+
+    def value(self, summary: dict[str, Any]) -> Any:
+        """This figure in a summary, or None."""
+        holder = summary.get(self.within) if self.within else summary
+        if holder and isinstance(holder, list):
+            holder = holder[0]
+        return holder.get(self.key) if holder else None
+
+
+@dataclass(frozen=True)
+class Part:
+    """A further file that a tool can write."""
+
+    name: str
+    label: str
+    # "ground" is polygons, or stretches of a line site; "cells" are points or a raster.
+    holds: Literal["polygons", "ground", "cells", "chart"]
+    needs: tuple[str, ...] = ()  # options, one of which must be given
+    lacking: str = ""  # what else it takes, for the message when a result has none
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A layer that a tool makes in QGIS. ``part`` is points, table, raster or a `Part`'s name."""
+
+    name: str
+    label: str
+    part: str
+    style: Literal["", "samples", "hatched", "outlined", "graded", "ramp"] = ""
+    by_default: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tool:
+    """All that the library, the command, QGIS and the report know of a tool."""
+
+    name: str
+    function: str  # its name in Python, and in its module
+    module: str  # under `geosample.tools`
+    stage: str  # its group in QGIS's toolbox
+    title: str
+    report_title: str
+    help: str
+    example: str
+    options: tuple[Option, ...]
+    figures: tuple[Figure, ...]
+    destinations: tuple[Destination, ...]
+    icon: str  # a file in the folder `icons`
+    argument: Option | None = None  # a second input, after the site
+    parts: tuple[Part, ...] = ()
+    citations: tuple[str, ...] = ()
+    takes_lines: bool = False
+    has_raster: bool = False
+    no_raster_with: tuple[str, ...] = ()  # options that rule the raster out, besides ``by``
+    rare: tuple[str, ...] = ()  # options of the site that matter little to this tool
+
+    @property
+    def own_options(self) -> tuple[Option, ...]:
+        """The second input, if there is one, and the options."""
+        return self.options if self.argument is None else (self.argument, *self.options)
+
+    def part(self, name: str) -> Part | None:
+        return next((part for part in self.parts if part.name == name), None)
+
+    def makes_raster(self, options: dict[str, Any]) -> bool:
+        """Whether a run on an area with these options has a raster."""
+        against = ("by", *self.no_raster_with)
+        return self.has_raster and all(options.get(name) is None for name in against)

@@ -1,0 +1,84 @@
+"""The options of the tools that model laboratory results."""
+
+from __future__ import annotations
+
+from .entries import Option, choice, rare
+
+SMOOTHNESS = 1.5
+
+VALUE = Option("value", "field", "Value field", "The column of results to use.", of="observations")
+NONDETECT = choice(
+    "nondetect",
+    "Non-detects count as",
+    "half limit zero drop",
+    "What a result such as <0.5 counts as.",
+    rare=True,
+)
+CORRELATION = choice(
+    "model",
+    "Correlation model",
+    "exponential gaussian spherical matern",
+    "The shape of the correlation.",
+    default=None,
+    rare=True,
+)
+MODEL = (
+    choice(
+        "transform",
+        "Transform",
+        "none log log10",
+        "The scale that the model is on.",
+        default=None,
+        rare=True,
+    ),
+    CORRELATION,
+    rare(
+        "variance", "number", "Variance", "The spatially correlated variance, on the model's scale."
+    ),
+    rare(
+        "scale",
+        "number",
+        "Correlation scale (metres)",
+        "The distance in the correlation function, in metres.",
+    ),
+    rare("nugget", "number", "Nugget", "Variance of the ground over distances too short to see."),
+    rare(
+        "error_sd",
+        "number",
+        "Measurement error (standard deviation)",
+        "Deviation of the measurement error, on the model's scale.",
+    ),
+    rare(
+        "mean",
+        "number",
+        "Known mean",
+        "The mean on the model's scale. Given: simple kriging; omitted: ordinary.",
+        signed=True,
+    ),
+    rare(
+        "anisotropy",
+        "number",
+        "Anisotropy (short scale / long scale)",
+        "The scale across --angle over the scale along it.",
+    ),
+    rare(
+        "angle",
+        "number",
+        "Long scale (degrees from north)",
+        "Of the longest correlation, clockwise from north.",
+        signed=True,
+    ),
+    rare(
+        "smoothness",
+        "number",
+        "Matérn smoothness",
+        f"The Matérn model's smoothness; {SMOOTHNESS} if omitted.",
+    ),
+    NONDETECT,
+    rare(
+        "detection_limit",
+        "number",
+        "Detection limit",
+        "The limit of non-detects that state none, and of values of 0 or less.",
+    ),
+)

@@ -1,0 +1,111 @@
+"""The options that every tool has, and those that several families share."""
+
+from __future__ import annotations
+
+from .entries import Option, choice, rare
+
+N = Option("n", "integer", "Number of new samples", "How many new samples to place.")
+CELL_SIZE = rare(
+    "cell_size",
+    "number",
+    "Cell size (metres)",
+    "Side of a cell in metres. By default it suits the site.",
+)
+EFFORT = choice(
+    "effort",
+    "Search effort",
+    "quick normal thorough",
+    "How long to search.",
+    default="normal",
+    rare=True,
+)
+POINTS = rare(
+    "points",
+    "points",
+    "Score these points instead of searching",
+    "Score these points and do not search.",
+)
+
+SITE_LAYER = Option("site", "shapes", "Site", "The site's outline.", required=True)
+SITE = (
+    Option(
+        "obstacles",
+        "shapes",
+        "Obstacles (cannot be drilled)",
+        "Ground that may be contaminated, and counts, but cannot be drilled.",
+        several=True,
+    ),
+    Option(
+        "setback",
+        "number",
+        "Setback (metres)",
+        "Metres that samples keep from the edge and from obstacles.",
+        default=0,
+    ),
+    Option(
+        "existing",
+        "points",
+        "Samples already taken",
+        "Samples already taken. They count and do not move.",
+        several=True,
+    ),
+    rare(
+        "exclude",
+        "shapes",
+        "Ground that is not part of the site",
+        "Ground that is not part of the site.",
+        several=True,
+    ),
+    rare(
+        "by",
+        "field",
+        "One plan for each value of",
+        "Make one plan for each value of this field of the site.",
+        of="site",
+    ),
+    rare(
+        "as_line",
+        "flag",
+        "Sample along a closed line, not inside it",
+        "Sample along a closed line, such as a ring levee, and not inside it.",
+    ),
+    rare(
+        "crs",
+        "text",
+        "CRS, if the site lacks one or has it wrong",
+        "CRS of input that lacks one or has it wrong; local means plain metres.",
+    ),
+    rare(
+        "prefix", "text", "Start of each sample ID", "The start of each sample's ID.", default="S"
+    ),
+    rare("seed", "integer", "Random seed", "The same seed gives the same plan.", default=0),
+)
+DECIMAL = choice(
+    "decimal",
+    "Decimal mark",
+    "point comma",
+    "A table's decimal mark, if it cannot be worked out.",
+    default=None,
+    rare=True,
+)
+# QGIS has its own ways to choose features and to read tables.
+FILES = (
+    rare("layer", "text", "Layer", "The site's layer, if several hold polygons."),
+    rare("where", "text", "Where", "An SQL condition that chooses the site's features."),
+    rare("x", "text", "X column", "A table's column of eastings or longitudes."),
+    rare("y", "text", "Y column", "A table's column of northings or latitudes."),
+    rare(
+        "points_crs",
+        "text",
+        "CRS of the points",
+        "CRS of the points and observations, if it is not the site's.",
+    ),
+    rare(
+        "encoding",
+        "text",
+        "Encoding",
+        "Encoding of text, such as cp932 or big5, if it cannot be worked out.",
+    ),
+    DECIMAL,
+    rare("sheet", "text", "Sheet", "A workbook's sheet, if several hold tables."),
+)

@@ -1,1 +1,0 @@
-"""Reading sites, tables and rasters, and writing results."""

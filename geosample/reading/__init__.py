@@ -1,0 +1,1 @@
+"""From files to layers and tables. Knows no site."""

@@ -1,0 +1,87 @@
+"""Finding a table's columns by name, whatever their case, spacing or unit."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from ..base.checks import flag, listing
+from ..errors import InputError
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+EASTING = _words("easting eastings east rechtswert ostwert utme utmeasting 東座標")
+NORTHING = _words("northing northings north hochwert nordwert utmn utmnorthing 北座標")
+X = _words("x xcoord xcoordinate coordx pointx xm xft utmx xutm twd97x x座標 x坐標 x坐标")
+Y = _words("y ycoord ycoordinate coordy pointy ym yft utmy yutm twd97y y座標 y坐標 y坐标")
+LON = _words("lon long lng longitude londd longitudedd 経度 經度 经度")
+LAT = _words("lat latitude latdd latitudedd 緯度 纬度")
+CHAINAGE = _words("chainage chainagem chainagekm chainageft stationing 追加距離")
+WKT = _words("wkt geometry geom thegeom wktgeom")
+SAMPLE_ID = _words(
+    "sampleid sample samplename sampleno id name label pointid point locationid location "
+    "boring borehole 試料名 地点名 地点 樣品編號 样品编号"
+)
+PLANAR_PAIRS = ((EASTING, NORTHING), (X, Y), (("e",), ("n",)))
+PLACES = {*EASTING, *NORTHING, *X, *Y, *LON, *LAT, *CHAINAGE, *WKT, "e", "n"}
+
+
+def key(name: Any) -> str:
+    """A name without case, width, spaces or punctuation.
+
+    >>> key(" Sample_ID "), key("Ｘ座標")
+    ('sampleid', 'x座標')
+    """
+    return "".join(c for c in unicodedata.normalize("NFKC", str(name)).casefold() if c.isalnum())
+
+
+def stem(name: Any) -> str:
+    """The `key` of a name without its unit.
+
+    >>> stem("Zinc (mg/kg)"), stem("Pb mg/kg"), stem("Easting [m]")
+    ('zinc', 'pb', 'easting')
+    """
+    text = unicodedata.normalize("NFKC", str(name))
+    return key(re.sub(r"[(\[].*|[\s_,]+(?:[mμunc]?g\s*[/_]\s*k?[gl]|pp[mb]|m|ft)\b.*", "", text))
+
+
+def find(columns: Iterable[Any], names: Iterable[str], *, unique: bool = True) -> Any:
+    """The column called by the first of the names that any is called by, or None."""
+    columns = list(columns)
+    for name in names:
+        for reduce in (key, stem):
+            found = [column for column in columns if reduce(column) == name]
+            if len(found) > 1 and unique:
+                raise InputError(
+                    f"The columns {listing(map(repr, found))} could each be meant; "
+                    "name one exactly, or rename the others."
+                )
+            if found:
+                return found[0]
+    return None
+
+
+def named(columns: Iterable[Any], name: str) -> Any:
+    """The column that a user's name stands for, or None."""
+    columns = list(columns)
+    if columns.count(name) == 1:
+        return name
+    return find(columns, [key(name)]) if key(name) else None
+
+
+def required(columns: Iterable[Any], name: str, option: str, source: str) -> Any:
+    """The column that an option names."""
+    columns = list(columns)
+    column = named(columns, name)
+    if column is None:
+        choices = listing((c for c in columns if c != "geometry"), 30) or "none"
+        hint = "" if str(name).isascii() else " If they look garbled, pass --encoding."
+        raise InputError(
+            f"{source} has no column {name!r} for {flag(option)}; its columns are: {choices}.{hint}"
+        )
+    return column

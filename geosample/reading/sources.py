@@ -1,0 +1,99 @@
+"""A layer from whatever is passed as one: a path, a GeoDataFrame, shapes or coordinates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError
+from .formats.tables import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
+from .formats.vectors import read_vector
+from .layer import Layer, Origin, PointSource, Reading
+from .paths import existing_file, is_path
+from .table_shapes import filtered, with_shapes
+
+
+def several(source: Any) -> list[Any]:
+    """A list of layers from none, one, or a list of paths and tables."""
+    whole = Layer | PointSource | pd.DataFrame | pd.Series
+    if isinstance(source, list | tuple) and all(is_path(s) or isinstance(s, whole) for s in source):
+        return list(source)
+    return [] if source is None else [source]
+
+
+def as_layer(
+    source: Any, role: str, reading: Reading, *, points: bool = False, column: str | None = None
+) -> Layer:
+    """A layer of shapes or, for ``points``, perhaps a table with coordinate columns.
+
+    ``role`` names the layer in messages if it has no file name; ``column`` is one it should have.
+    """
+    if is_path(source):
+        return read_layer(source, reading, points=points, column=column)
+    if isinstance(source, PointSource):
+        source = source.points
+    if isinstance(source, Layer):
+        layer = source
+    elif isinstance(source, pd.DataFrame):
+        layer = Layer(source.copy(), role)
+    elif isinstance(source, gpd.GeoSeries):
+        layer = Layer(gpd.GeoDataFrame(geometry=source), role)
+    else:
+        layer = Layer(gpd.GeoDataFrame(geometry=_geometries(source, role)), role, is_bare=True)
+    if not points and not layer.has_shapes:
+        raise InputError(f"{role} must be a GeoDataFrame, a geometry or a path.")
+    return layer
+
+
+def read_layer(
+    source: Any,
+    reading: Reading,
+    *,
+    points: bool = False,
+    column: str | None = None,
+    layer: str | None = None,
+    where: str | None = None,
+    as_line: bool = False,
+) -> Layer:
+    """A file's layer of shapes or, with ``points``, its layer or table of points."""
+    path, named = existing_file(source)
+    layer = layer or named
+    if path.suffix.lower() in TEXT_SUFFIXES + SHEET_SUFFIXES:
+        if layer is not None:
+            raise InputError(
+                f"{path.name} is a table and has no layers; use --sheet for a workbook."
+            )
+        found = with_shapes(read_table(path, reading, column), reading, points, as_line)
+        found = found if where is None else filtered(found, where)
+    else:
+        prefer = (0, 2, 1) if points else (1, 2) if as_line else (2, 1, 0)
+        options = {"layer": layer, "where": where, "encoding": reading.encoding}
+        found = read_vector(path, prefer=prefer, known=column or "", **options)
+        found.table.index = pd.RangeIndex(1, len(found) + 1)
+    if where is not None and not len(found):
+        raise InputError(f"No feature of {path.name} meets --where {where}; check the condition.")
+    if not points and not found.has_shapes:
+        raise InputError(f"{path.name} holds no polygon or other shape; pass a GIS layer.")
+    return replace(found, name=path.name, origin=Origin.of(path, layer, where))
+
+
+def _geometries(source: Any, role: str) -> list[Any]:
+    if isinstance(source, shapely.Geometry):
+        return [source]
+    try:
+        if all(isinstance(item, shapely.Geometry) for item in source):
+            return list(source)
+        xy = np.atleast_2d(np.asarray(source, dtype=float))
+        if xy.ndim == 2 and xy.shape[1] in (2, 3):
+            return list(shapely.points(xy[:, :2]))
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{role} must be a path, a GeoDataFrame, geometries or x, y pairs, "
+        f"not {type(source).__name__}."
+    )

@@ -1,0 +1,176 @@
+"""What a tool found: plain data that tools fill in, and that writers and the report read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from .base.arrays import NO_POINTS, Array
+from .base.charts import Chart
+from .base.checks import flag
+from .catalogue import PARTS
+from .catalogue.entries import Tool
+from .errors import InputError
+from .geometry.cells import Cells
+from .geometry.crs import Frame
+from .geometry.raster import Raster
+from .site import Site
+
+Rows = list[list[str]]  # a table of text; the first row is the heading
+
+
+@dataclass(frozen=True)
+class Features:
+    """Geometries in working metres, and their columns."""
+
+    shapes: Any
+    columns: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Ground that a map picks out."""
+
+    shapes: Any
+    style: Literal["shaded", "hatched", "outlined"]
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class FurtherLayer:
+    """A layer besides the points: how it is made and, if a map shows it, how it is drawn."""
+
+    make: Callable[[], Features]
+    draw: Callable[[Features], Overlay] | None = None
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Points that a map draws alike. ``colour`` counts along the palette of series."""
+
+    xy: Array
+    label: str | None
+    marker: str = "o"
+    colour: int = 0
+    size: float | None = None  # None suits the number of points
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Values on cells."""
+
+    cells: Cells
+    bands: dict[str, Array]
+    shown: str  # the band that maps draw
+    label: str
+    meanings: dict[str, str] = field(default_factory=dict)
+    # A surface of "presence" has one value, and is keyed in the legend, not by a colour bar.
+    quantity: Literal["concentration", "benefit", "likelihood", "presence"] = "concentration"
+
+    def raster(self, frame: Frame) -> Raster:
+        return Raster.of_cells(self.cells, self.bands, frame, self.meanings)
+
+
+@dataclass
+class Once:
+    """A function of no arguments whose result is kept, in a form that pickles."""
+
+    compute: Callable[[], Any]
+    result: Any = None
+
+    def __call__(self) -> Any:
+        if self.result is None:
+            self.result = self.compute()
+        return self.result
+
+
+@dataclass(eq=False)
+class Result:
+    """One run of a tool. Places are in the site's working metres.
+
+    Layers, charts and surfaces are functions, since most runs ask for none; they must pickle.
+    """
+
+    tool: Tool
+    site: Site
+    summary: dict[str, Any]
+    conclusion: str
+    xy: Array = field(default_factory=NO_POINTS.copy)
+    columns: dict[str, Any] = field(default_factory=dict)
+    are_samples: bool = True  # False where the points are cells
+    rows: pd.DataFrame | None = None  # what a CSV file holds, if not the points
+    assumptions: list[str] = field(default_factory=list)
+    layers: dict[str, FurtherLayer] = field(default_factory=dict)
+    surface: Callable[[], Surface] | None = None
+    charts: dict[str, Callable[[], Chart]] = field(default_factory=dict)
+    leading_chart: str | None = None  # the chart that stands in for the map
+    shown: str = ""  # the column, or band, that a GIS colours estimates by
+    # Tables to print, by title. A portfolio asks this of its totals too.
+    tabulate: Callable[[Result], dict[str, Rows]] | None = None
+
+    # For the map alone.
+    backdrop: Callable[[], Surface] | None = None
+    observed: Array | None = None
+    suspects: Array | None = None
+    footprint: Array | None = None  # the outline of a hot spot centred on the origin
+    marks: list[Marks] | None = None  # in place of one mark, labelled with its ID, for each point
+    labels: tuple[Array, Sequence[str]] | None = None  # to go with ``marks``
+    in_overview: Array | None = None  # which points a portfolio's map shows, if not all
+
+    # Filled in by `running`.
+    groups: dict[str, Result] = field(default_factory=dict)
+    group_field: str = ""
+    inputs: list[str] = field(default_factory=list)
+    command: str = ""
+
+    @cached_property
+    def points(self) -> gpd.GeoDataFrame:
+        """The points in the site's CRS: their ID, their coordinates, then their other columns."""
+        if self.groups:
+            return self._joined(lambda group: group.points)
+        site, columns = self.site, dict(self.columns)
+        written = site.written(self.xy)
+        lonlat = np.round(site.frame.to_lonlat(site.frame.to_local(written)), 9)
+        data: dict[str, Any] = {
+            name: columns.pop(name) for name in ("sample_id", "cell_id") if name in columns
+        }
+        data.update(x=written[:, 0], y=written[:, 1], lon=lonlat[:, 0], lat=lonlat[:, 1])
+        if site.route is not None:
+            data["chainage"] = np.round(site.route.chainage(self.xy), 3)
+        return gpd.GeoDataFrame(data | columns, geometry=shapely.points(written), crs=site.crs)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """What a CSV file holds."""
+        if self.groups:
+            return self._joined(lambda group: group.table)
+        if self.rows is not None:
+            return self.rows
+        return pd.DataFrame(self.points.drop(columns="geometry"))
+
+    def layer(self, name: str) -> gpd.GeoDataFrame:
+        """A further layer in the site's CRS."""
+        if self.groups:
+            return self._joined(lambda group: group.layer(name))
+        if name not in self.layers:
+            has, part = ", ".join(self.layers) or "none", PARTS.get(name)
+            remedy = f"; pass {flag(part.needs[0])}" if part and part.needs else ""
+            raise InputError(f"This plan has no {name!r} layer (it has: {has}){remedy}.")
+        features = self.layers[name].make()
+        found = self.site.frame.shapes_to_crs(np.array(features.shapes, dtype=object))
+        return gpd.GeoDataFrame(features.columns, geometry=found, crs=self.site.crs)
+
+    def _joined(self, get: Callable[[Result], Any]) -> Any:
+        tables = []
+        for name, group in self.groups.items():
+            table = get(group).copy()
+            table.insert(min(1, table.shape[1]), self.group_field, name)
+            tables.append(table)
+        return pd.concat([t for t in tables if len(t)] or tables[:1], ignore_index=True)

@@ -1,0 +1,1 @@
+"""What every tool shares: common options, portfolios, and the record of a call."""

@@ -1,0 +1,54 @@
+"""The arguments that every tool takes: those that make its site, and those of the run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..catalogue import options as catalogued
+from ..errors import InputError, warn
+from ..reading.paths import is_path
+from ..site import Site, read_site
+
+_COMMON = {option.name: option for option in catalogued.SITE + catalogued.FILES}
+RUN_DEFAULTS: dict[str, Any] = {
+    **{name: _COMMON[name].default for name in ("seed", "prefix")},
+    **dict.fromkeys(("progress", "by", "executor")),
+}
+SITE_NAMES = tuple(name for name in _COMMON if name not in RUN_DEFAULTS)
+
+COMMON_DOC = """
+    Other Parameters
+    ----------------
+    site : Site, path, GeoDataFrame or geometry
+    exclude, obstacles, setback, existing, crs, as_line, layer, where
+        As for `Site` and `read_site`; layers add to the site's own.
+    x, y, points_crs, encoding, decimal, sheet
+        How to read tables of points, where that cannot be worked out.
+    seed : int
+        The same seed gives the same plan.
+    prefix : str
+        The start of each sample's ID.
+    progress : callable, optional
+        Called with the fraction done. Returning ``False`` raises `Cancelled`.
+    by : str, optional
+        A field of the site's features: one plan for each of its values.
+    executor : concurrent.futures.Executor, optional
+        Runs the groups of ``by``.
+    """
+
+
+def site_from(source: Any, options: dict[str, Any]) -> tuple[Site, dict[str, Any]]:
+    """The site that a call's arguments describe, and the arguments that are left."""
+    given = {name: options[name] for name in SITE_NAMES if options.get(name) is not None}
+    rest = {name: value for name, value in options.items() if name not in SITE_NAMES}
+    if is_path(source):
+        return read_site(source, **given), rest
+    if given.keys() & {"layer", "where"}:
+        raise InputError("--layer and --where choose from a file; pass them to read_site.")
+    if not isinstance(source, Site):
+        return Site(source, **given), rest
+    site = source.changed(**given) if given else source
+    for message in site.warnings:
+        if message not in source.warnings:
+            warn(message)
+    return site, rest

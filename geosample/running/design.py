@@ -1,0 +1,126 @@
+"""A tool's own function, joined to the options, warnings and record that every tool has."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, get_type_hints
+
+from ..base import checks
+from ..base.progress import Progress
+from ..base.version import VERSION
+from ..catalogue.entries import Option, Tool
+from ..errors import InputError, collect_warnings
+from ..plan import Plan
+from ..result import Result
+from ..site import Site
+from . import portfolio, record
+from .arguments import COMMON_DOC, RUN_DEFAULTS, SITE_NAMES, site_from
+from .job import Job
+
+_WIDEST = 2_000_000  # metres across which one plane stays true to about 0.5%
+
+
+@dataclass(frozen=True)
+class Design:
+    """A catalogue entry and its function.
+
+    The function takes a `Job`, then every option of the entry, with defaults filled in and choices
+    checked. A parameter whose type is a dataclass gets the options that are its fields.
+    """
+
+    tool: Tool
+    function: Callable[..., Result]
+
+    def public_function(self) -> Callable[..., Plan]:
+        """The function that users call."""
+        signature = self._signature()
+
+        def public(*args: Any, **kwargs: Any) -> Plan:
+            return Plan(self.run(**signature.bind(*args, **kwargs).arguments))
+
+        public.__name__ = public.__qualname__ = self.tool.function
+        public.__module__ = __name__.removesuffix(".running.design")
+        public.__doc__ = f"{inspect.getdoc(self.function)}\n\n{inspect.cleandoc(COMMON_DOC)}"
+        public.__signature__ = signature  # type: ignore[attr-defined]
+        return public
+
+    def run(self, site: Any, **options: Any) -> Result:
+        """Design on a site, or on each of its groups."""
+        with collect_warnings() as warnings:
+            site, options = site_from(site, options)
+            if options.get("by") is not None:
+                result = portfolio.run(self.tool, self.run, site, options)
+            else:
+                job = self._job(site, options)
+                result = self.function(job, **self._own(options))
+                job.progress(1)
+        size = {"length": site.shape.length} if site.is_line else {"area": site.area}
+        result.summary = {
+            "tool": self.tool.name,
+            **record.plain({**result.summary, **size, "n_existing": len(site.existing)}),
+            "crs": record.crs_name(site.crs),
+            "seed": int(options.get("seed", RUN_DEFAULTS["seed"])),
+            "version": VERSION,
+            "warnings": list(dict.fromkeys(site.warnings + warnings)),
+        }
+        given = [name for name in self._signature().parameters if name in options]
+        record.note_call(result, {name: options[name] for name in given})
+        return result
+
+    def _signature(self) -> inspect.Signature:
+        make, argument = inspect.Parameter, self.tool.argument
+        parameters = [make("site", make.POSITIONAL_OR_KEYWORD)]
+        if argument is not None:
+            default = make.empty if argument.required else None
+            parameters.append(make(argument.name, make.POSITIONAL_OR_KEYWORD, default=default))
+        offered, groups = {option.name: option for option in self.tool.options}, self._groups()
+        names = [name for name in inspect.signature(self.function).parameters if name not in groups]
+        names += [field.name for group in groups.values() for field in fields(group)]
+        defaults = {name: _default(offered[name]) for name in names if name in offered}
+        # None leaves a `Site`'s own options as they are.
+        defaults |= dict.fromkeys(SITE_NAMES) | RUN_DEFAULTS
+        parameters += [make(name, make.KEYWORD_ONLY, default=v) for name, v in defaults.items()]
+        return inspect.Signature(parameters, return_annotation="Plan")
+
+    def _groups(self) -> dict[str, Any]:
+        """The function's parameters that are dataclasses of options."""
+        kinds = get_type_hints(self.function).items()
+        return {
+            name: kind for name, kind in kinds if kind not in (Job, Result) and is_dataclass(kind)
+        }
+
+    def _own(self, options: dict[str, Any]) -> dict[str, Any]:
+        """The function's arguments, other than the job."""
+        values = {}
+        for option in self.tool.own_options:
+            value = values[option.name] = options.get(option.name, _default(option))
+            if option.choices and (value is not None or option.default is not None):
+                checks.choice(option.name, value, option.choices)
+        for name, group in self._groups().items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        return values
+
+    def _job(self, site: Site, options: dict[str, Any]) -> Job:
+        if site.is_line and not self.tool.takes_lines:
+            raise InputError(
+                f"{site.name} is an open line and holds no polygon, but {self.tool.name} needs an "
+                "area; close the outline, or buffer the line."
+            )
+        if site.frame.is_reprojected and site.extent > _WIDEST:
+            raise InputError(
+                f"{site.name} spans {site.extent / 1000:,.0f} km, too far for one plane; check its "
+                "CRS, or plan its parts one by one with --by."
+            )
+        run = {name: options.get(name, default) for name, default in RUN_DEFAULTS.items()}
+        if not isinstance(run["prefix"], str) or not run["prefix"].isprintable():
+            raise InputError(f"--prefix must be plain text on one line, not {run['prefix']!r}.")
+        seed = checks.whole("seed", run["seed"], 0)
+        job = Job(self.tool, site, seed, run["prefix"], Progress(run["progress"]))
+        job.progress(0)
+        return job
+
+
+def _default(option: Option) -> Any:
+    return False if option.kind == "flag" else option.default

@@ -1,0 +1,153 @@
+"""One plan for each group of a site's features."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor, wait
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.checks import listing
+from ..base.phrases import counted
+from ..base.progress import Progress
+from ..catalogue.entries import Tool
+from ..errors import Cancelled, GeosampleError, InputError, collect_warnings, warn
+from ..result import Features, Result
+from ..site import Site
+from .arguments import RUN_DEFAULTS
+
+Task = Callable[..., "Result | str"]
+
+
+def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str, Any]) -> Result:
+    """Plan every group with the same seed, so that each gets the plan it would get alone."""
+    options = dict(options)
+    field, executor = options.pop("by"), options.pop("executor", None)
+    progress = Progress(options.pop("progress", None))
+    prefix = options.pop("prefix", RUN_DEFAULTS["prefix"])
+    tasks: dict[str, Task] = {
+        name: partial(_plan_group, design, build, {**options, "prefix": f"{name}-{prefix}"})
+        for name, build in site.parcels(field).items()
+    }
+    results = _in_turn(tasks, progress) if executor is None else _spread(tasks, executor, progress)
+    plans = {name: result for name, result in results.items() if isinstance(result, Result)}
+    failed = {name: result for name, result in results.items() if isinstance(result, str)}
+    if not plans:
+        name, reason = next(iter(failed.items()))
+        raise InputError(f"No group could be planned. {name}: {reason}")
+    for name, reason in failed.items():
+        warn(f"{name} has no plan: {reason}")
+    raised: dict[str, list[str]] = {}
+    for name, plan in plans.items():
+        for message in plan.summary["warnings"]:
+            raised.setdefault(message, []).append(name)
+    for message, names in raised.items():
+        if message not in site.warnings:
+            warn(message if len(names) == len(plans) else f"{listing(names)}: {message}")
+    progress(1)
+    return _together(tool, site, field, plans, failed)
+
+
+def _plan_group(
+    design: Callable[..., Result], build: Callable[[], Site], options: dict[str, Any], **extra: Any
+) -> Result | str:
+    """A group's plan, or why it has none."""
+    try:
+        with collect_warnings(pass_on=False):
+            return design(build(), **options, **extra)
+    except Cancelled:
+        raise
+    except GeosampleError as error:
+        return str(error)
+
+
+def _in_turn(tasks: dict[str, Task], progress: Progress) -> dict[str, Result | str]:
+    return {
+        name: task(progress=progress.step(done, len(tasks)))
+        for done, (name, task) in enumerate(tasks.items())
+    }
+
+
+def _spread(
+    tasks: dict[str, Task], executor: Executor, progress: Progress
+) -> dict[str, Result | str]:
+    futures = {name: executor.submit(task) for name, task in tasks.items()}
+    try:
+        while waiting := wait(futures.values(), timeout=0.2).not_done:
+            progress(1 - len(waiting) / len(futures))
+    finally:
+        for future in futures.values():
+            future.cancel()
+    return {
+        name: f"its worker failed ({error!r})."
+        if (error := future.exception())
+        else future.result()
+        for name, future in futures.items()
+    }
+
+
+def _joined_layer(site: Site, plans: dict[str, Result], name: str) -> Features:
+    """The groups' layers in the whole site's working metres, for its map."""
+    layer = pd.concat([plan.layer(name) for plan in plans.values()])
+    found = site.frame.shapes_to_local(layer.geometry.to_numpy(), None) if len(layer) else []
+    columns = {column: layer[column].to_numpy() for column in layer.columns.drop("geometry")}
+    return Features(found, columns)
+
+
+def _totals(tool: Tool, summaries: list[dict[str, Any]]) -> dict[str, Any]:
+    """The figures that every group has, and that the catalogue says how to join."""
+    areas = [summary.get("area", 1) for summary in summaries]
+    ways = {"sum": sum, "max": max, "mean": partial(np.average, weights=areas)}
+    joined = {figure.within or figure.key: figure for figure in tool.figures if figure.total}
+    totals: dict[str, Any] = {}
+    for key in summaries[0]:
+        values = [summary.get(key) for summary in summaries]
+        if key not in joined or None in values:
+            continue
+        figure = joined[key]
+        join: Any = ways[str(figure.total)]
+        if not figure.within:
+            totals[key] = join(values)
+            continue
+        # Every group lists the same rows, each named by its first entry.
+        totals[key] = []
+        for rows in zip(*values, strict=True):
+            name, label = next(iter(rows[0].items()))
+            totals[key].append({name: label, figure.key: join([row[figure.key] for row in rows])})
+    return totals
+
+
+def _together(
+    tool: Tool, site: Site, field: str, plans: dict[str, Result], failed: dict[str, str]
+) -> Result:
+    first = next(iter(plans.values()))
+    summary = _totals(tool, [plan.summary for plan in plans.values()])
+    summary["by"] = field
+    summary["groups"] = [{"group": name, **plan.summary} for name, plan in plans.items()]
+    summary["failed"] = [{"group": name, "error": reason} for name, reason in failed.items()]
+    points = counted(summary["n"], "sample" if first.are_samples else "cell")
+    each = "" if first.rows is None else " for each design"
+    conclusion = f"{counted(len(plans), 'group')} by {field}, with {points} in all{each}."
+    if failed:
+        conclusion += f" There is no plan for {listing(failed)}."
+    taken = {"sample_id", "cell_id", "x", "y", "lon", "lat", "geometry", "radius", "n", "area"}
+    layers = {
+        name: replace(layer, make=partial(_joined_layer, site, plans, name))
+        for name, layer in first.layers.items()
+    }
+    return Result(
+        tool,
+        site,
+        summary,
+        conclusion,
+        are_samples=first.are_samples,
+        layers=layers,
+        shown=first.shown,
+        tabulate=first.tabulate,
+        groups=plans,
+        group_field="group" if field.lower() in taken | set(first.columns) else field,
+    )

@@ -1,0 +1,31 @@
+"""Reading a site from a file."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from os import PathLike
+from typing import Any
+
+from ..reading.layer import Reading
+from ..reading.sources import read_layer
+from .site import Site
+
+
+def read_site(
+    path: str | PathLike[str], *, layer: str | None = None, where: str | None = None, **options: Any
+) -> Site:
+    """Read a site from a Shapefile (also zipped), GeoPackage, GeoJSON, KML, KMZ, DXF or table.
+
+    Parameters
+    ----------
+    path : path
+    layer : str, optional
+        Needed only if several layers hold polygons.
+    where : str, optional
+        An SQL condition that chooses features, such as ``"name = 'north'"``.
+    crs, exclude, obstacles, setback, existing, as_line, encoding and the rest
+        As for `Site`.
+    """
+    reading = Reading(**{field.name: options.get(field.name) for field in fields(Reading)})
+    as_line = bool(options.get("as_line"))
+    return Site(read_layer(path, reading, layer=layer, where=where, as_line=as_line), **options)

@@ -1,0 +1,163 @@
+"""Putting a layer or a table of points on a site."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..base import limits
+from ..base.arrays import Array
+from ..base.checks import listing
+from ..base.phrases import amount
+from ..errors import InputError, warn
+from ..geometry import shapes
+from ..geometry.crs import could_be_degrees, parse_crs
+from ..reading import columns
+from ..reading.coordinates import chainage, coordinate_columns, coordinates
+from ..reading.layer import Layer
+from ..reading.sources import as_layer
+from .boundary import Boundary
+
+
+@dataclass(frozen=True)
+class Points:
+    """Places in a site's working metres, with the rows of the table that they came from."""
+
+    xy: Array = field(default_factory=lambda: np.empty((0, 2)))
+    layer: Layer = field(default_factory=lambda: Layer(pd.DataFrame()))
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    @classmethod
+    def joined(cls, sets: list[Points]) -> Points:
+        """Several sets as one, each keeping its IDs."""
+        if len(sets) < 2:
+            return sets[0] if sets else cls()
+        tables = [pd.DataFrame(one.layer.table).assign(sample_id=one.ids() or "") for one in sets]
+        table = pd.concat([t[["sample_id", *t.columns.drop("sample_id")]] for t in tables])
+        layer = Layer(table, listing(one.layer.name for one in sets))
+        return cls(np.concatenate([one.xy for one in sets]), layer)
+
+    def take(self, which: Array) -> Points:
+        return Points(self.xy[which], self.layer.take(which))
+
+    def ids(self, *, required: bool = False) -> list[str]:
+        """The table's own names for the points, or none. Text in doubt is refused if required."""
+        column = columns.find(self.layer.columns, columns.SAMPLE_ID, unique=False)
+        if column is None:
+            return []
+        cells = self.layer.text(column) if required else self.layer.table[column]
+        return ["" if pd.isna(cell) else str(cell).strip() for cell in np.ravel(cells)][: len(self)]
+
+
+def place_points(
+    site: Boundary, source: Any, role: str, *, column: str | None = None, whole: bool = False
+) -> Points:
+    """The points of a source. A parcel of a portfolio takes only its own, unless ``whole``."""
+    layer = as_layer(source, role, site.reading, points=True, column=column)
+    name = layer.name
+    limits.POINTS.check(len(layer), "split the table")
+    if not len(layer):
+        return Points(layer=layer)
+    if layer.has_shapes and layer.table.geometry.notna().any():
+        points = _from_geometry(site, layer)
+    else:
+        points = _from_columns(site, layer, strict=role != "--existing")
+    if site.is_parcel:
+        if whole and not site.is_near(shapely.points(points.xy)).any():
+            raise InputError(f"The points of {name} miss this group altogether; check their CRS.")
+        return points if whole else points.take(site.holds(points.xy))
+    outside = ~site.holds(points.xy)
+    if outside.all():
+        warn(f"None of the points of {name} is on the site; they count from where they are.")
+    elif outside.any():
+        farthest = shapely.distance(site.shape, shapely.points(points.xy[outside])).max()
+        warn(
+            f"{outside.sum()} of the {len(points)} points of {name} lie off the site, by up to "
+            f"{amount(farthest)} m ({points.layer.row_numbers(outside)}); they count from "
+            "where they are."
+        )
+    return points
+
+
+def _from_geometry(site: Boundary, layer: Layer) -> Points:
+    found = layer.shapes()
+    if (shapely.get_dimensions(found) > 0).all() or not len(shapes.parts(found, 0)):
+        raise InputError(f"{layer.name} holds no points; pass a layer of points.")
+    is_point = shapely.get_dimensions(found) == 0
+    if not is_point.all():
+        warn(f"Skipped for holding no point: {layer.rows(~is_point)}.")
+    xy, row = shapely.get_coordinates(found[is_point], return_index=True)
+    layer = layer.take(np.flatnonzero(is_point)[row])
+    crs = layer.crs if site.reading.points_crs is None else parse_crs(site.reading.points_crs)
+    return Points(_land(site, xy, crs, layer.name, "exchange them"), layer)
+
+
+def _from_columns(site: Boundary, layer: Layer, strict: bool) -> Points:
+    """The first pair of coordinate columns, or the chainage, that puts the rows on the site."""
+    name, mark, failures = layer.name, site.reading.decimal_mark, []
+    for pair, crs in coordinate_columns(layer, site.reading, strict=strict):
+        try:
+            xy = coordinates(layer, pair, mark)
+            located: Any = np.isfinite(xy).all(axis=1)
+            remedy = f"pass --x {pair[1]!r} --y {pair[0]!r}"
+            return Points(_land(site, xy[located], crs, name, remedy), _located(layer, located))
+        except InputError as error:
+            failures.append(error)
+    column = columns.find(layer.columns, columns.CHAINAGE)
+    if column is not None and site.route is not None:
+        along = chainage(layer, column, mark, site.route.length)
+        located = np.isfinite(along)
+        return Points(site.route.place(along[located]), _located(layer, located))
+    if failures:
+        raise failures[0]
+    raise InputError(
+        f"{name} has no coordinate columns such as x and y, lon and lat, or chainage on a line "
+        f"(it has: {listing(layer.columns)}); name them with --x and --y."
+    )
+
+
+def _located(layer: Layer, located: Array) -> Layer:
+    if not located.all():
+        warn(f"Skipped for having no coordinates: {layer.rows(~located)}.")
+    return layer.take(located)
+
+
+def _land(site: Boundary, xy: Array, crs: Any, name: str, unswap: str) -> Array:
+    """Coordinates in working metres, if they are plausibly about this site."""
+
+    def local(xy: Array) -> Array:
+        placed = site.to_local(shapely.points(xy), crs)
+        return np.nan_to_num(shapely.get_coordinates(placed), nan=1e12, posinf=1e12, neginf=1e12)
+
+    placed = local(xy)
+    if site.is_parcel:
+        return placed
+    some = slice(None, None, 1 + len(xy) // 500)
+    on_site = site.holds(placed[some]).mean()
+    if on_site < 0.2 and site.holds(local(xy[some, ::-1])).mean() > max(0.5, 4 * on_site):
+        raise InputError(
+            f"x and y of {name} look swapped: the other way round they lie on the site; {unswap}."
+        )
+    if not site.is_near(shapely.points(placed)).any():
+        fix = "pass --points-crs with the CRS that they are in"
+        if crs is not None and not site.frame.on_earth:
+            fix = "the site has no CRS, so pass --crs with the site's"
+        elif crs is None and could_be_degrees(xy):
+            fix += ", such as EPSG:4326 for degrees"
+        raise InputError(
+            f"The points of {name}, such as {xy[0, 0]:.8g}, {xy[0, 1]:.8g}, miss the site "
+            f"altogether; {fix}."
+        )
+    lost = np.abs(placed).max(axis=1) > 1e7
+    if lost.any():
+        x, y = xy[lost][0]
+        raise InputError(
+            f"The point {x:.8g}, {y:.8g} of {name} is nowhere near the site; correct it."
+        )
+    return placed

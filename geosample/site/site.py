@@ -1,0 +1,190 @@
+"""The area or line to survey."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from ..base import checks
+from ..base.arrays import Array
+from ..errors import InputError, collect_warnings, warn
+from ..geometry import outline, shapes
+from ..geometry.ground import Ground
+from ..reading import columns
+from ..reading.layer import Layer, Reading
+from ..reading.sources import as_layer, several
+from .boundary import Boundary
+from .points import Points, place_points
+
+_ROLES = ("exclude", "obstacles", "existing")
+# Buffers are polygons; this much more keeps their chords beyond the true distance.
+_SEGMENTS = 32
+_CHORD = 1 / math.cos(1.5 * math.pi / (4 * _SEGMENTS))
+
+
+class Site(Boundary):
+    """An area or a line to survey, with what must be left out or kept clear of.
+
+    Parameters
+    ----------
+    shape : GeoDataFrame, GeoSeries or geometry
+        Polygons or closed lines make an area; open lines make a line site such as a levee.
+    crs : optional
+        The CRS, if the shape lacks one or has it wrong. ``"local"`` means plain metres.
+    exclude : layer, optional
+        Ground that is not part of the site. A layer is a path, a GeoDataFrame or geometries;
+        ``exclude``, ``obstacles`` and ``existing`` also take a list of paths or GeoDataFrames.
+    obstacles : layer, optional
+        Ground that may be contaminated, and counts, but cannot be drilled.
+    setback : float
+        Metres that samples keep from the edge and from obstacles.
+    existing : layer, optional
+        Samples already taken. They count and do not move.
+    as_line : bool
+        Sample along a closed line, such as a ring levee, and not inside it.
+    x, y, points_crs, encoding, decimal, sheet : optional
+        How to read tables of points, where that cannot be worked out.
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> Site(box(0, 0, 100, 50), crs="local", exclude=box(0, 0, 20, 50)).area
+    4000.0
+    """
+
+    def __init__(
+        self,
+        shape: Any,
+        *,
+        crs: Any = None,
+        exclude: Any = None,
+        obstacles: Any = None,
+        setback: float = 0.0,
+        existing: Any = None,
+        as_line: bool = False,
+        **reading: Any,
+    ) -> None:
+        self.reading = Reading(**reading)
+        self.setback = checks.non_negative("setback", setback)
+        with collect_warnings() as found:
+            features = as_layer(shape, "The site", self.reading)
+            self.options: dict[str, Any] = {"crs": crs, "setback": self.setback, "as_line": as_line}
+            for role, source in zip(_ROLES, (exclude, obstacles, existing), strict=True):
+                self.options[role] = self._layers(role, source)
+            super().__init__(features, crs, as_line, self.reading)
+            self._placed: dict[str, list[Array]] = {}
+            self._exclude()
+            self._clear()
+            taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
+            self.existing = Points.joined(taken)
+        self.warnings = found
+
+    def __repr__(self) -> str:
+        size = f"{self.shape.length:,.0f} m long" if self.is_line else f"{self.area:,.0f} m²"
+        return f"<Site {size}, {self.crs.name if self.crs else 'local metres'}>"
+
+    @property
+    def area(self) -> float:
+        """True square metres, without excluded ground; 0 for a line."""
+        return float(self.shape.area)
+
+    @property
+    def geometry(self) -> Geometry:
+        """The site in its own CRS."""
+        return self.frame.shapes_to_crs(self.shape)
+
+    # What follows serves the tools and is not part of the public interface.
+
+    def with_existing(self, xy: Array) -> Array:
+        """New samples, then those already taken."""
+        return np.concatenate([xy, self.existing.xy])
+
+    def changed(self, **options: Any) -> Site:
+        """The same features with more layers, and other options replaced."""
+        for role in _ROLES:
+            options[role] = self.options[role] + self._layers(role, options.get(role))
+        with collect_warnings(pass_on=False):
+            return type(self)(self.features, **{**self.options, **vars(self.reading), **options})
+
+    def parcels(self, field: str) -> dict[str, Callable[[], Site]]:
+        """For each value of a field, a function that builds the site of its features."""
+        column = columns.required(self.features.columns, field, "by", self.name)
+        cells = self.features.text(column)
+        names = np.array(["(blank)" if pd.isna(cell) else str(cell) for cell in cells])
+        trees = {role: [*map(shapely.STRtree, placed)] for role, placed in self._placed.items()}
+        found: dict[str, Callable[[], Site]] = {}
+        for name in dict.fromkeys(names.tolist()):
+            options = {**self.options, **vars(self.reading)}
+            window = shapely.buffer(shapely.envelope(self._local[names == name]), self.setback + 1)
+            for role in trees:
+                options[role] = [
+                    layer.take(np.unique(tree.query(window)[1]))
+                    for layer, tree in zip(options[role], trees[role], strict=True)
+                ]
+            found[name] = partial(_Parcel, self.features.take(names == name), **options)
+        return found
+
+    def _layers(self, role: str, source: Any) -> list[Layer]:
+        points = role == "existing"
+        return [as_layer(one, f"--{role}", self.reading, points=points) for one in several(source)]
+
+    def _footprint(self, role: str) -> tuple[Geometry, Array]:
+        """The area of a role's layers at the site, and their bare lines and points."""
+        areas, self._placed[role] = [], []
+        thin: list[Geometry] = []
+        for layer in self.options[role]:
+            placed = layer.shapes()
+            placed = self.to_local(placed, layer.crs) if len(layer) else placed
+            self._placed[role].append(placed)
+            near = placed[shapely.distance(self._drawn.envelope, placed) <= self.setback + 1]
+            area, rest = outline.footprint(near, layer.name)
+            reached = shapely.distance(self._drawn, [area, *rest]) <= self.setback
+            if not reached.any() and not self.is_parcel:
+                warn(f"{layer.name} misses the site altogether and has no effect; check its CRS.")
+            areas.append(area)
+            thin.extend(rest)
+        return shapes.areal(shapely.union_all(areas)), np.array(thin, dtype=object)
+
+    def _exclude(self) -> None:
+        area, thin = self._footprint("exclude")
+        if len(thin):
+            warn("Points and open lines in --exclude have no area and exclude nothing.")
+        if not area.is_empty:
+            left = shapes.parts(self.shape.difference(area), 1 if self.is_line else 2)
+            if not len(left) or 0 < shapely.area(left).sum() < 1e-9 * self.shape.area:
+                raise InputError("--exclude covers the whole site; leave some ground to sample.")
+            self.shape = (shapely.multilinestrings if self.is_line else shapely.multipolygons)(left)
+
+    def _clear(self) -> None:
+        area, thin = self._footprint("obstacles")
+        if len(thin) and not self.setback:
+            warn(
+                "Some obstacles are points or lines; pass --setback to keep samples clear of them."
+            )
+        self.obstacles = shapely.geometrycollections([*shapes.parts(area, 2), *thin])
+        clearance = self.setback * _CHORD + self.margin
+        blocked = shapely.union_all(shapely.buffer([area, *thin], clearance, quad_segs=_SEGMENTS))
+        if self.is_line:
+            free = self.shape if blocked.is_empty else self.shape.difference(blocked)
+        else:
+            free = self.shape.buffer(-clearance, quad_segs=_SEGMENTS).difference(blocked)
+            free = shapes.areal(free)
+        if free.is_empty or 0 < free.area < self.margin**2:
+            raise InputError(
+                f"No drillable ground is left of {self.name} after the obstacles and a setback of "
+                f"{self.setback:g} m; lower --setback or check --obstacles."
+            )
+        self.ground = Ground(free)
+
+
+class _Parcel(Site):
+    """One group of a portfolio."""
+
+    is_parcel = True

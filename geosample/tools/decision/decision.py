@@ -1,0 +1,110 @@
+"""The treat-or-leave decision that ``krige`` and ``voi`` share: its options, cells and profile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...base import checks
+from ...base.arrays import Array
+from ...base.charts import Chart, Series
+from ...criteria.risk import Costs
+from ...errors import InputError
+from ...geometry.cells import Cells, covering_cells
+from ...geostats.model import in_data_units, transformed
+from ...result import Features
+from ...site import Site
+from ..modelling import Modelled
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The threshold, in the data's units, and the costs of deciding wrongly."""
+
+    threshold: float | None = None
+    false_negative_cost: float | None = None
+    false_positive_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                check = checks.number if name == "threshold" else checks.positive
+                object.__setattr__(self, name, check(name, value))
+        if (self.false_negative_cost is None) != (self.false_positive_cost is None):
+            raise InputError("--false-negative-cost and --false-positive-cost go together.")
+        if self.has_costs and self.threshold is None:
+            raise InputError("Costs need the --threshold above which ground is bad.")
+        if not 1e-9 <= self.costs.false_negative / self.costs.false_positive <= 1e9:
+            raise InputError("One cost is over a billion times the other; check their units.")
+
+    @property
+    def has_costs(self) -> bool:
+        return self.false_negative_cost is not None
+
+    @property
+    def costs(self) -> Costs:
+        """With none stated, the two mistakes cost the same."""
+        return Costs(self.false_negative_cost or 1.0, self.false_positive_cost or 1.0)
+
+    def level(self, transform: str) -> float:
+        """The threshold on the model's scale."""
+        assert self.threshold is not None
+        if transform != "none" and self.threshold <= 0:
+            raise InputError(
+                f"--threshold is in the data's own units and must be above 0 under a {transform} "
+                f"transform, not {self.threshold:g}."
+            )
+        return float(transformed(self.threshold, transform))
+
+    def assumption(self, site: Site) -> str:
+        costs, unit = self.costs, "metre" if site.is_line else "m²"
+        probability = costs.false_positive / (costs.false_negative + costs.false_positive)
+        return (
+            f"Leaving ground above {self.threshold:g} costs {costs.false_negative:g} a {unit} and "
+            f"treating ground below it costs {costs.false_positive:g}, so ground is treated where "
+            f"its chance of exceeding is at least {100 * probability:.3g}%."
+        )
+
+
+def chosen_ground(site: Site, cells: Cells, chosen: Array) -> Features:
+    """Some of a site's cells as polygons or, on a line, as stretches with their chainage."""
+    if site.route is None:
+        ground = shapely.get_parts(cells.take(chosen).outline().intersection(site.shape))
+        ground = ground[shapely.area(ground) > 0]
+        return Features(ground, {"area": shapely.area(ground)})
+    route = site.route
+    middle, length = route.chainage(cells.xy[chosen]), cells.weight[chosen]
+    order = np.argsort(middle)
+    start, end = (middle - length / 2)[order], (middle + length / 2)[order]
+    first = np.flatnonzero(start - np.r_[-np.inf, end[:-1]] > 1e-6)
+    start, end = start[first], end[np.r_[first[1:], len(end)][: len(first)] - 1]
+    lines = [route.stretch(a, b) for a, b in zip(start, end, strict=True)]
+    return Features(lines, {"from": start.round(3), "to": end.round(3), "length": end - start})
+
+
+def profile(
+    site: Site, found: Modelled, threshold: float | None, new: Array, treat: Array
+) -> Chart:
+    """The estimate along a line site, in the data's units. ``treat`` holds pairs of chainages."""
+    assert site.route is not None
+    route, transform, observed = site.route, found.model.transform, found.observations
+    along = route.chainage(covering_cells(site.shape, site.shape.length / 600).xy)
+    along = np.sort(np.r_[along, route.chainage(observed.points.xy)])
+    mean, variance = found.kriging.predict(route.place(along))
+    low, middle, high = (
+        in_data_units(mean + z * variance**0.5, transform) for z in (-1.645, 0, 1.645)
+    )
+    series = [Series("90% range", along, (low, high), "band"), Series("Estimate", along, middle)]
+    if len(observed.values):
+        series.append(
+            Series("Observed", route.chainage(observed.points.xy), observed.values, "points")
+        )
+    if threshold is not None:
+        series.append(Series("Threshold", [0, route.length], [threshold] * 2, "dashed"))
+    if len(treat):
+        series.append(Series("Treat", treat, None, "spans"))
+    if len(new):
+        series.append(Series("New samples", route.chainage(new), None, "bars"))
+    return Chart("Profile", "Chainage (m)", observed.column, series, wide=True)

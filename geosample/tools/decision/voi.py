@@ -1,0 +1,211 @@
+"""Second-round sampling: which further samples are worth their price."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+from scipy.special import ndtr
+
+from ...base import checks, limits
+from ...base.arrays import NO_POINTS, Array
+from ...base.phrases import amount, counted
+from ...criteria.information import Information
+from ...errors import InputError, warn
+from ...geometry.cells import Cells, covering_cells, exact_size_for, round_size, size_for
+from ...result import Features, FurtherLayer, Once, Result, Surface
+from ...running.job import Job, sample_count
+from ...site import Site
+from ..modelling import Modelled, ModelOptions, observed_model
+from .decision import Decision, profile
+from .voi_charts import cost_chart, value_chart, voi_profile
+from .voi_search import VoiSearch
+
+_MEANINGS = {
+    "voi": "value of information of one more sample here",
+    "treat_chance": "chance of being treated once the plan's results are in",
+    "exceedance": "present chance of exceeding the threshold",
+    "risk": "present expected cost of a wrong decision, for each m² or metre of line",
+}
+
+
+def voi_design(
+    job: Job,
+    observations: Any,
+    *,
+    stated: ModelOptions,
+    decision: Decision,
+    n: int | None,
+    sample_cost: float | None,
+    points: Any,
+    cell_size: float | None,
+    effort: str,
+) -> Result:
+    """Place new samples where they most lower the expected cost of treating or leaving wrongly.
+
+    After Yoshida, Otake and Honjo, *Optimal Observation Location and its Number Based on Value of
+    Information*. ``plan.layer("voi_map")`` holds the value of one more sample at each place and
+    the probability that the place ends up treated.
+
+    Parameters
+    ----------
+    observations : path, GeoDataFrame or DataFrame, optional
+        May be omitted if the model, with its mean, is given.
+    value, model options, threshold, false_negative_cost, false_positive_cost
+        As for `krige`. The threshold and both costs are required.
+    n : int, optional
+    sample_cost : float, optional
+        The price of one sample. Without ``n``, the count with the least total cost is found.
+    points : layer, optional
+        Score these and do not search.
+    cell_size : float, optional
+    effort : {"quick", "normal", "thorough"}
+    """
+    site = job.site
+    checks.at_most_one(n=n, points=points)
+    if n is None and sample_cost is None and points is None:
+        raise InputError("Pass -n, or --sample-cost to find the best count, or --points to score.")
+    if not decision.has_costs:
+        raise InputError("voi needs --threshold, --false-negative-cost and --false-positive-cost.")
+    n = None if n is None else sample_count(n, limits.VOI_SAMPLES)
+    cost = None if sample_cost is None else checks.positive("sample_cost", sample_cost)
+    found = observed_model(job, observations, stated)
+    on_cells = partial(
+        Information,
+        found.kriging,
+        threshold=decision.level(found.model.transform),
+        costs=decision.costs,
+        pending=_pending(site, found),
+    )
+    cells, tick = _cells(site, found, cell_size), job.progress.part(0.25, 0.27)
+    fine = on_cells(cells, progress=tick)
+    fewer = _coarser(site, found, cells, 2000)
+    coarse = fine if fewer is cells else on_cells(fewer, progress=tick)
+    if fine.risk < 1e-6 * min(vars(decision.costs).values()) * cells.weight.sum():
+        warn("The decision is in no doubt anywhere; check that --threshold is in the data's units.")
+    before, curve = fine.value(NO_POINTS), []
+
+    if points is not None:
+        given, ids = job.given(points)
+        limits.OBSERVATIONS.check(len(given), "score fewer --points")
+        xy = given.xy
+    else:
+        search, progress = VoiSearch(coarse, site.ground, job.rng()), job.progress.part(0.27, 0.9)
+        if n is not None:
+            xy = search.best(
+                search.greedy(n, progress=progress.part(0, 0.1)), effort, progress.part(0.1, 1)
+            )
+        else:
+            assert cost is not None
+            layouts = search.by_count(cost, effort, progress)
+            curve = [fine.value(layout) - before for layout in layouts]
+            xy = layouts[int(np.argmax(curve - cost * np.arange(len(curve))))]
+        if len(xy):
+            xy = job.finish(search.polish(xy[None], 25, job.progress.part(0.9, 0.98), fine)[0])
+        ids = job.ids(len(xy), found.observations.points.ids())
+
+    voi = max(0.0, fine.value(xy) - before)
+    summary: dict[str, Any] = {
+        "risk_before": fine.risk,
+        "voi": voi,
+        "risk_after": max(0.0, fine.risk - before - voi),
+    }
+    if before:
+        summary["voi_existing"] = before
+    charts = found.charts()
+    if cost is not None:
+        summary |= {"sample_cost": cost, "net_value": voi - len(xy) * cost}
+    if curve and cost is not None:
+        curve[len(xy)] = voi
+        rows = [
+            {"n": count, "voi": value, "total_cost": count * cost + fine.risk - before - value}
+            for count, value in enumerate(curve)
+        ]
+        summary["cost_curve"], charts["cost"] = rows, partial(cost_chart, rows, cost, len(xy))
+    else:
+        charts["value"] = partial(value_chart, partial(on_cells, coarse.cells), xy, voi)
+    surface = Once(partial(_surface, partial(on_cells, _coarser(site, found, cells, 6000)), xy))
+    if site.is_line:
+        charts["profile"] = partial(profile, site, found, decision.threshold, xy, np.empty((0, 2)))
+        charts["voi"] = partial(voi_profile, site, surface, xy)
+    summary |= {"threshold": decision.threshold, "cell_size": cells.size, **found.figures()}
+    result = job.samples(xy, summary, _conclusion(summary, len(xy)), ids)
+    result.assumptions = [*found.assumptions(), decision.assumption(site)]
+    result.layers["voi_map"] = FurtherLayer(partial(_as_points, site, surface))
+    result.charts, result.leading_chart = charts, "profile" if site.is_line else None
+    result.surface, result.shown, result.observed = surface, "voi", found.kriging.data.xy
+    return result
+
+
+def _pending(site: Site, found: Modelled) -> Array:
+    """Existing samples that have no result yet."""
+    xy, observed = site.existing.xy, found.kriging.data.xy
+    limits.OBSERVATIONS.check(len(xy), "pass fewer --existing samples")
+    return xy[cKDTree(observed).query(xy)[0] > 0.05] if len(observed) and len(xy) else xy
+
+
+def _cells(site: Site, found: Modelled, cell_size: float | None) -> Cells:
+    """Cells several times finer than the correlation, so that halving them changes little."""
+    length, observed = found.model.length, max(1, len(found.kriging.data.z))
+    if cell_size is None:
+        size = min(size_for(site.shape, 500 if site.is_line else 2000), round_size(length / 8))
+        most = min(60_000, limits.VOI_PAIRS.most / observed / 2)
+        size = max(size, _size_at(site, most))
+    else:
+        size = checks.positive("cell_size", cell_size)
+    cells = covering_cells(site.shape, size, limits.VOI_CELLS)
+    limits.VOI_PAIRS.check(len(cells) * observed, "raise --cell-size")
+    if size > length / 2.5:
+        warn(
+            f"Cells of {size:.3g} m are coarse for a correlation that fades within {length:.3g} m, "
+            "which overstates the value of information; lower --cell-size or split the site."
+        )
+    return cells
+
+
+def _size_at(site: Site, count: float) -> float:
+    return float(f"{exact_size_for(site.shape, count):.2g}")
+
+
+def _coarser(site: Site, found: Modelled, cells: Cells, count: int) -> Cells:
+    """About ``count`` cells, if there are many more and the correlation allows it."""
+    size = min(_size_at(site, count), found.model.length / 3)
+    return covering_cells(site.shape, size) if size > 1.15 * cells.size else cells
+
+
+def _conclusion(summary: dict[str, Any], n: int) -> str:
+    risk = f"the expected cost of wrong decisions, now {amount(summary['risk_before'])}"
+    if not n:
+        return f"No further sample is worth its price: decide on what is known, and accept {risk}."
+    sentence = f"With {counted(n, 'more sample')}, {risk}, falls by {amount(summary['voi'])}."
+    if "net_value" in summary:
+        net, spent = summary["net_value"], n * summary["sample_cost"]
+        verdict = "a net gain" if net >= 0 else "a net loss"
+        sentence += f" Sampling costs {amount(spent)}: {verdict} of {amount(abs(net))}."
+    if "cost_curve" in summary:
+        sentence += " No other count tried costs less in all."
+    return sentence
+
+
+def _surface(build: Callable[[], Information], xy: Array) -> Surface:
+    """The paper's Figure 5, and what the plan is likely to lead to."""
+    shown = build()
+    cells = shown.cells
+    bands = {
+        "voi": (shown.with_one_more(NO_POINTS, cells.xy) - shown.quick_value(NO_POINTS)).clip(0),
+        "treat_chance": shown.costs.probability_treated(shown.h, shown.rho(xy)),
+        "exceedance": ndtr(-shown.h),
+        "risk": shown.costs.risk(shown.h),
+    }
+    return Surface(cells, bands, "voi", "Value of one more sample", _MEANINGS, "benefit")
+
+
+def _as_points(site: Site, surface: Callable[[], Surface]) -> Features:
+    found = surface()
+    xy = found.cells.xy
+    along = {} if site.route is None else {"chainage": site.route.chainage(xy).round(3)}
+    return Features(shapely.points(xy), {**along, **found.bands})

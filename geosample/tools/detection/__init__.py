@@ -1,0 +1,1 @@
+"""Finding a hot spot, and spreading samples: plans, grids and their scores."""

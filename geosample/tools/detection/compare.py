@@ -1,0 +1,156 @@
+"""Designs side by side: Table 4 and Figure 14 of Cheng, Chen, Lin and Chang, for any site."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ...base import checks
+from ...base.arrays import Array
+from ...base.charts import Chart, Series
+from ...base.phrases import percent, rate
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot
+from ...errors import warn
+from ...geometry.cells import round_size
+from ...result import Marks, Result, Rows
+from ...running.job import Job, sample_count
+from . import scoring, wording
+from .confidence_search import Detection
+from .cover_search import WORK
+from .coverage import Annealing, least_mean_distance
+from .grid import pattern_lattice
+from .grid_search import Grids, distance_score
+from .illustration import radius_curve
+
+_MARKERS = {"coverage": "o", "triangular": "^", "square": "s"}
+
+
+def compare_designs(
+    job: Job,
+    *,
+    n: int | None,
+    radius: float | Sequence[float] | None,
+    shape: float,
+    angle: float | None,
+    effort: str,
+) -> Result:
+    """The miss rate of each design at each radius, for the same number of samples.
+
+    The designs are ``hotspot`` (searched anew for each radius), ``coverage``, ``triangular``,
+    ``square`` and ``random``. ``plan.table`` and ``summary["rows"]`` hold a row for each design
+    and radius; ``plan.points`` holds every design's points.
+
+    Parameters
+    ----------
+    n : int
+    radius : float or list of float, optional
+        By default, round radii that span the range from mostly missed to always hit.
+    shape, angle, effort
+        As for `hotspot_design`.
+    """
+    checks.exactly_one(n=n)
+    n, site, likelihood = sample_count(n), job.site, Likelihood(job.site.shape)
+    usual = math.sqrt(site.area / (n + len(site.existing)) / HotSpot(1, shape, angle).shape)
+    step = round_size(usual / 4)
+    radii = checks.positives("radius", radius) or (step * np.arange(1, usual / step + 1)).tolist()
+    spots = [HotSpot(r, shape, angle) for r in sorted({round(r, 9) for r in radii})]
+    fixed = _fixed_designs(job, n, effort)
+
+    rows, layouts = [], {}
+    for done, spot in enumerate(spots):
+        detection, part = Detection(site, likelihood, spot), job.progress.part(0.3, 1)
+        best = detection.search(n, WORK[effort], job.rng(), part.step(done, len(spots)), None)
+        best = min(best, fixed["coverage"], key=detection.miss)
+        layouts["hotspot", spot.radius] = job.finish(best)
+        for name, xy in {"hotspot": best, **fixed}.items():
+            share = spot.area / site.area
+            rows.append((name, spot.radius, len(xy), share, detection.miss(xy)))
+    layouts |= {(name, math.nan): xy for name, xy in fixed.items()}
+    table = pd.DataFrame(rows, columns=["design", "radius", "n", "area_share", "miss_rate"])
+
+    counts = [len(xy) for xy in layouts.values()]
+    names, made_for = (np.repeat(column, counts) for column in zip(*layouts, strict=True))
+    result = job.samples(
+        np.concatenate(list(layouts.values())),
+        {"n": n, "rows": table.to_dict("records")},
+        _conclusion(table, spots, job.samples_phrase(n)),
+        np.concatenate([job.ids(count) for count in counts]),
+    )
+    result.columns |= {"design": names.astype(object), "radius": made_for}
+    result.rows, result.tabulate = table, _tables
+    result.assumptions = [
+        *wording.assumptions(site, likelihood),
+        "The hotspot design is searched anew for each radius; the others are one layout each.",
+    ]
+    samples = {name: site.with_existing(xy) for name, xy in fixed.items()}
+    result.charts["radius"] = partial(_chart, likelihood, samples, spots, table)
+    result.leading_chart, result.in_overview = "radius", names == "coverage"
+    result.marks = [
+        Marks(fixed[name], name, marker, colour, 6.5)
+        for colour, (name, marker) in enumerate(_MARKERS.items())
+    ]
+    return result
+
+
+def _fixed_designs(job: Job, n: int, effort: str) -> dict[str, Array]:
+    site = job.site
+    cells, progress = scoring.distance_cells(site, None, n), job.progress.part(0, 0.3)
+    found = {
+        "coverage": least_mean_distance(site, cells, n, Annealing(), effort, job.rng(), progress)
+    }
+    for pattern in ("triangular", "square"):
+        grids = Grids(site, pattern_lattice(pattern))
+        lattice = grids.by_count(n, job.rng(), progress)
+        if len(grids.nodes(lattice)) != n:
+            lattice = grids.fitted(
+                lattice, n, distance_score(site, n), "quick", job.rng(), progress
+            )
+        found[pattern] = grids.nodes(lattice)
+        if len(found[pattern]) != n:
+            warn(
+                f"No {pattern} grid has {n} nodes here; the one compared has {len(found[pattern])}."
+            )
+    found["random"] = site.ground.random(job.rng(), n)
+    return {name: job.finish(xy) for name, xy in found.items()}
+
+
+def _conclusion(table: pd.DataFrame, spots: list[HotSpot], samples: str) -> str:
+    """The comparison at the radius where the best design is nearest to 95%."""
+    rates = table.pivot(index="radius", columns="design", values="miss_rate")
+    at = int(np.argmin(np.abs(rates["hotspot"].to_numpy() - 0.05)))
+    miss = {name: percent(share) for name, share in rates.iloc[at].items()}
+    return (
+        f"With {samples}, the chance of missing {spots[at]} is {miss['hotspot']} for the hotspot "
+        f"design, {miss['coverage']} for coverage, {miss['triangular']} for a triangular grid and "
+        f"{miss['square']} for a square grid."
+    )
+
+
+def _tables(result: Result) -> dict[str, Rows]:
+    table = result.rows
+    if table is None:
+        return {}
+    rows = [
+        [f"{radius:g} m", f"{part['area_share'].iloc[0]:.2%}", *map(rate, part["miss_rate"])]
+        for radius, part in table.groupby("radius")
+    ]
+    heading = ["Radius", "Share of site", *table["design"].unique()]
+    return {"Miss rate of each design": [heading, *rows]}
+
+
+def _chart(
+    likelihood: Likelihood, layouts: dict[str, Array], spots: list[HotSpot], table: pd.DataFrame
+) -> Chart:
+    radii = np.linspace(0, 1.15 * spots[-1].radius, 41)
+    series = [
+        Series(name, radii, np.r_[100, radius_curve(likelihood, xy, spots[0], radii[1:])])
+        for name, xy in layouts.items()
+    ]
+    best = table[table["design"] == "hotspot"]
+    series.append(Series("hotspot", best["radius"], 100 * best["miss_rate"], "chosen"))
+    return Chart("Miss rate against radius", "Hot-spot radius (m)", "Miss rate (%)", series)

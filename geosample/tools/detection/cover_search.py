@@ -1,0 +1,262 @@
+"""The search for the n samples with the lowest miss rate.
+
+Spread starts are annealed on the exact miss rate by Langevin dynamics and polished by gradient.
+Then single samples hop from where they add least into gaps, which no local move can do across a
+building or between islands.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Array
+from ...base.progress import Progress
+from ...criteria.distance import MeanDistance
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot, MissRate
+from ...geometry import shapes
+from ...geometry.cells import covering_cells
+from ...geometry.ground import Ground
+from ...geometry.lattice import Lattice, LatticeArea
+from ...search.descent import descend
+from ...search.dynamics import shake
+from ...search.starts import greedy_cover, k_means
+
+# Temperatures are in units of the squared radius. Layouts melt near 0.1 and are set by 0.02.
+_HOT, _WARM, _COLD = 0.15, 0.06, 0.015
+# The discs' total area over the site's at which those temperatures hold: about 97% coverage.
+_CROWDING = 1.25
+
+
+@dataclass(frozen=True)
+class Work:
+    """How much searching to do."""
+
+    layouts: int  # annealed side by side
+    steps: int
+    hops: int  # rounds of relocation without gain before stopping
+
+
+WORK = {"quick": Work(4, 100, 1), "normal": Work(8, 450, 2), "thorough": Work(24, 2500, 8)}
+
+
+@dataclass(frozen=True)
+class Cover:
+    """What is to be covered, by what, from where, and with which samples already there."""
+
+    likelihood: Likelihood
+    spot: HotSpot
+    ground: Ground
+    fixed: Array
+
+    def at(self, radius: float) -> Cover:
+        """The same problem for another radius."""
+        return replace(self, spot=replace(self.spot, radius=radius))
+
+    @cached_property
+    def light(self) -> Likelihood:
+        return self.likelihood.for_search(
+            min(self.spot.short, math.sqrt(self.likelihood.site.area))
+        )
+
+    @cached_property
+    def miss(self) -> MissRate:
+        """The criterion as the search sees it: a light outline and a few directions."""
+        bearings = self.spot.bearings(min(23, 2 * round(1.7 / self.spot.shape) + 1))
+        return MissRate(self.light, self.spot, bearings, self.fixed)
+
+
+def best_cover(
+    cover: Cover,
+    n: int,
+    work: Work,
+    rng: np.random.Generator,
+    progress: Progress,
+    near: Array | None = None,
+) -> Array:
+    """Good layouts of ``n`` samples, best first. ``near`` is a good one of a similar count."""
+    return _Search(cover, n, work, rng).run(progress, near)
+
+
+class _Search:
+    def __init__(self, cover: Cover, n: int, work: Work, rng: np.random.Generator) -> None:
+        self.cover, self.n, self.work, self.rng = cover, n, work, rng
+        # Large layouts differ little from one another, so fewer of them are worth their cost.
+        self.batch = max(2, round(work.layouts * min(1, math.sqrt(100 / n))))
+        area, spot = cover.light.site.area, cover.spot
+        # The dynamics need one shape, so an ellipse of unknown direction goes as a disc.
+        self.spot = spot if spot.has_direction else HotSpot(math.sqrt(spot.area / math.pi))
+        self.to_circle = self.spot.to_circle(self.spot.angle or 0)
+
+        size = max(math.sqrt(spot.area / 30), math.sqrt(area / (20_000 + 20 * n)))
+        size = min(size, math.sqrt(area / (12 * n + 100)))
+        cells = covering_cells(cover.light.site, max(size, cover.light.site.length / 100_000))
+        self.cells, self.size = cells.xy, cells.size
+        self.mass = cells.weight * cover.light.weight_at(cells.xy).clip(1e-9)
+        self.places = cover.ground.project(cells.xy)
+        self.reach = min(self.spot.short, math.sqrt(area)) / 2
+
+    def run(self, progress: Progress, near: Array | None) -> Array:
+        spread, settled = self._starts(progress.part(0, 0.05), near)
+        hot = round(0.45 * self.work.steps)
+        melted = self._shake(spread, _HOT, _WARM, hot, progress.part(0.05, 0.3))
+        layouts = np.concatenate([melted, settled])
+        cooled = self._shake(layouts, _WARM, _COLD, self.work.steps - hot, progress.part(0.3, 0.7))
+        # Unshaken starts compete too: shaking loses samples that must sit in a narrow place.
+        layouts = np.concatenate([spread[:2], cooled, settled])
+        layouts, scores = self._polish(layouts, 40, progress.part(0.7, 0.8))
+        layouts, scores = self._hop(layouts, scores, progress.part(0.8, 0.95))
+        layouts[:1], (score,) = self._polish(layouts[:1], 100, progress.part(0.95, 0.97))
+        if score > 0.3 or score < 1e-10:
+            layouts[0] = self._spread_out(layouts[0], score, progress.part(0.97, 1))
+        return layouts
+
+    def _spread_out(self, xy: Array, score: float, progress: Progress) -> Array:
+        """Discs that are all apart, or that cover everything, tie; the most even layout is best."""
+        size = max(math.sqrt(self.cover.light.site.area / (20 * self.n)), self.size)
+        distance = MeanDistance(covering_cells(self.cover.light.site, size), self.cover.fixed)
+        share = (
+            0.01 * min(1, self.n * self.spot.area / self.cover.light.site.area) / distance.of(xy)
+        )
+
+        def both(layouts: Array) -> tuple[Array, Array]:
+            (miss, slope), (mean, mean_slope) = self.cover.miss(layouts), distance(layouts)
+            return miss + share * mean, slope + share * mean_slope
+
+        moved, _ = descend(
+            both, xy[None], self.cover.ground, reach=2 * size, iterations=40, progress=progress
+        )
+        moved, scores = self._polish(moved, 40, progress.part(1, 1))
+        return moved[0] if scores[0] <= score * (1 + 1e-5) + 1e-12 else xy
+
+    def _starts(self, progress: Progress, near: Array | None) -> tuple[Array, Array]:
+        """Layouts to melt, and layouts whose order is worth keeping."""
+        cover, n, rng = self.cover, self.n, self.rng
+        spread, settled = [], [np.empty((0, n, 2))]
+        unreached = self.mass * (self._nearest(cover.fixed)[0][:, 0] > 1)
+        for k in range(self.batch):
+            progress(k / self.batch)
+            if k % 4 == 1:
+                spread.append(self.places[greedy_cover(self._reaches, unreached, n, rng)])
+            else:
+                weight = self.mass.clip(max=np.quantile(self.mass, 0.7))
+                spread.append(k_means(self.cells, weight, n, rng, cover.fixed))
+        if n >= 40:
+            settled.append(self._lattices(progress))
+        if near is not None and len(near):
+            settled.append(np.array([self._resized(near) for _ in range(1 + self.batch // 4)]))
+        return cover.ground.project(np.array(spread)), cover.ground.project(np.concatenate(settled))
+
+    def _lattices(self, progress: Progress) -> Array:
+        """The best of some triangular grids. A large layout cannot find that order by cooling."""
+        mapped = shapely.transform(self.cover.light.site, lambda xy: xy @ self.to_circle)
+        area = LatticeArea(shapes.areal(shapely.make_valid(mapped)))
+        found, keep = [], max(1, self.batch // 4)
+        for _ in range(4 * keep):
+            progress(1)
+            found.append(area.layouts(Lattice.triangular(1), self.n, 1, self.rng)[0])
+        layouts = self.cover.ground.project(np.array(found) @ np.linalg.inv(self.to_circle))
+        return self._polish(layouts, 8, progress.part(1, 1))[0][:keep]
+
+    def _shake(
+        self, layouts: Array, first: float, last: float, steps: int, progress: Progress
+    ) -> Array:
+        miss, light, unit, floor = self._dynamics
+        strength = -light.mass.sum() * abs(np.linalg.det(np.linalg.inv(unit))) * unit.T
+
+        def force(x: Array) -> Array:
+            pull = miss(x)[1] @ strength
+            if light.is_uniform:
+                return pull
+            # Dividing by the local weight keeps likely and unlikely ground at one temperature.
+            weight = light.weight_at(x.reshape(-1, 2)).reshape(*x.shape[:2], 1).clip(floor)
+            return pull / np.maximum(weight, np.abs(pull).max(axis=2, keepdims=True))
+
+        temperatures = np.geomspace(first, last, steps)
+        return shake(
+            force,
+            layouts,
+            self.cover.ground,
+            temperatures,
+            unit=unit,
+            rng=self.rng,
+            progress=progress,
+        )
+
+    @cached_property
+    def _dynamics(self) -> tuple[MissRate, Likelihood, Array, float]:
+        """The criterion for the dynamics. Crowded discs feel no force, so they are made smaller."""
+        cover, spot = self.cover, self.spot
+        padded = cover.light.site.area + cover.light.site.length * math.sqrt(spot.area) / 8
+        crowding = (self.n + cover.light.ground.contains(cover.fixed).sum()) * spot.area / padded
+        spot = replace(spot, radius=spot.radius * min(1, math.sqrt(_CROWDING / crowding)))
+        miss = MissRate(cover.light, spot, spot.bearings(1), cover.fixed)
+        unit = np.linalg.inv(spot.to_circle(spot.angle or 0))
+        return miss, cover.light, unit, max(1e-3, cover.light.weights.min())
+
+    def _polish(self, layouts: Array, iterations: int, progress: Progress) -> tuple[Array, Array]:
+        layouts, scores = descend(
+            self.cover.miss,
+            layouts,
+            self.cover.ground,
+            reach=self.reach,
+            iterations=iterations,
+            tolerance=1e-3,
+            progress=progress,
+        )
+        order = np.argsort(scores.round(11), kind="stable")
+        return layouts[order], scores[order]
+
+    def _hop(self, layouts: Array, scores: Array, progress: Progress) -> tuple[Array, Array]:
+        idle = 0
+        for done in range(10 * self.work.hops):
+            if idle == self.work.hops or scores[0] < 1e-10:
+                break
+            part = progress.open_step(done)
+            moves = 1 + self.rng.integers(1 + self.n // 60, size=self.batch)
+            trials = np.array([self._add(self._drop(layouts[0], k), k) for k in moves])
+            if done % 2:
+                trials = self._shake(trials, _WARM, _COLD, self.work.steps // 10, part.part(0, 0.5))
+            trials, trial_scores = self._polish(trials, 35, part.part(0.5, 1))
+            idle = 0 if trial_scores[0] < scores[0] * (1 - 2e-3) else idle + 1
+            if trial_scores[0] < scores[0] - 1e-11:
+                layouts, scores = np.r_[trials[:1], layouts], np.r_[trial_scores[:1], scores]
+        return layouts, scores
+
+    def _resized(self, xy: Array) -> Array:
+        return self._add(self._drop(xy, max(0, len(xy) - self.n)), max(0, self.n - len(xy)))
+
+    def _drop(self, xy: Array, count: int) -> Array:
+        """Remove samples that cover little alone."""
+        distance, owner = self._nearest(np.concatenate([xy, self.cover.fixed]))
+        alone = (distance[:, 0] <= 1) * (distance[:, 1] - 0.9).clip(0, 0.3)
+        loss = np.bincount(owner[:, 0], self.mass * alone, len(xy))[: len(xy)]
+        return xy[np.argsort(loss * self.rng.uniform(1, 1.5, len(xy)))[count:]]
+
+    def _add(self, xy: Array, count: int) -> Array:
+        """Add samples in large gaps."""
+        distance = self._nearest(np.concatenate([xy, self.cover.fixed]))[0][:, 0]
+        need = self.mass * (distance - 0.9).clip(0, 0.2) * self.rng.exponential(size=len(distance))
+        added = self.places[greedy_cover(self._reaches, need, count, self.rng)]
+        jitter = self.rng.normal(scale=self.reach / 20, size=added.shape)
+        return np.concatenate([xy, self.cover.ground.project(added + jitter)])
+
+    def _nearest(self, xy: Array) -> tuple[Array, Array]:
+        """Distance, in radii, from each cell to its two nearest samples, and their numbers."""
+        return cKDTree(xy @ self.to_circle).query(self.cells @ self.to_circle, k=2)
+
+    @cached_property
+    def _reaches(self) -> sparse.csr_matrix:
+        """Which cells a sample at each place would cover; at most about 150 for each."""
+        radius = min(1.0, 7 * self.size / math.sqrt(self.spot.area / math.pi))
+        places, cells = (cKDTree(xy @ self.to_circle) for xy in (self.places, self.cells))
+        near = places.sparse_distance_matrix(cells, radius, output_type="ndarray")
+        shape = (len(self.places), len(self.cells))
+        return sparse.csr_matrix((np.ones(len(near), np.float32), (near["i"], near["j"])), shape)

@@ -1,0 +1,155 @@
+"""What a given set of points achieves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import shapely
+
+from ...base import checks, limits
+from ...base.arrays import Array
+from ...base.phrases import rate as rate_text
+from ...catalogue.detection import EVALUATE
+from ...catalogue.options import CELL_SIZE
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot, buffer_miss_rate, exact_miss_rate, simulated_miss_rate
+from ...errors import warn
+from ...plan import Plan
+from ...result import Result, Rows
+from ...running.design import Design
+from ...running.job import Job
+from ...site.points import place_points
+from . import scoring, wording
+from .illustration import illustrated
+from .prior import Prior
+
+_RATE_HEADINGS = {
+    "miss_rate": "Miss rate",
+    "standard_error": "Standard error",
+    "unweighted_miss_rate": "Without the prior",
+}
+
+
+def evaluate(
+    job: Job,
+    points: Any,
+    *,
+    prior: Prior,
+    radius: float | Sequence[float] | None,
+    shape: float,
+    angle: float | None,
+    method: str,
+    trials: int,
+    cell_size: float | None,
+) -> Result:
+    """Score any points: miss rates, missed ground, MMSD and the largest circle that can hide.
+
+    Parameters
+    ----------
+    points : path, GeoDataFrame, table, Plan or x, y pairs
+    radius : float or list of float, optional
+    shape, angle, prior, prior_field, prior_background
+        As for `hotspot_design`.
+    method : {"exact", "buffer", "simulation"}
+        Arcs and edges; the paper's buffer and union; or Ferguson's random hot spots.
+    trials : int
+        Hot spots dropped by the simulation.
+    cell_size : float, optional
+        Of the cells that MMSD is taken over, in metres.
+    """
+    site = job.site
+    spots = [HotSpot(r, shape, angle) for r in checks.positives("radius", radius)]
+    scoring.optional_spot(spots[0].radius if spots else None, shape, angle)
+    given, ids = job.given(points)
+    undrillable = shapely.contains_xy(site.obstacles.buffer(0), *given.xy.T).sum()
+    if undrillable:
+        warn(f"{undrillable} of the points lie inside obstacles; they count as they are.")
+    likelihood, xy, rates = prior.likelihood(site), site.with_existing(given.xy), []
+    for done, spot in enumerate(spots):
+        job.progress(done / len(spots))
+        rate = _rate(job, likelihood, xy, spot, method, trials)
+        rates.append({"radius": spot.radius, "miss_rate": rate})
+        if method == "simulation":
+            rates[-1]["standard_error"] = math.sqrt(rate * (1 - rate) / trials)
+        if not likelihood.is_uniform:
+            uniform = Likelihood(site.shape)
+            rates[-1]["unweighted_miss_rate"] = _rate(job, uniform, xy, spot, method, trials)
+
+    summary: dict[str, Any] = {
+        "miss_rates": rates,
+        "method": method,
+        "shape": shape,
+        "angle": angle,
+    }
+    summary |= scoring.distances(site, given.xy, cell_size)
+    subject = job.samples_phrase(len(given))
+    lead = wording.hit_sentence(subject, spots[0], rates[0]) if spots else f"{subject}."
+    result = job.samples(given.xy, summary, f"{lead} {wording.gap_sentence(summary)}", ids)
+    result.tabulate = _tables
+    return illustrated(result, likelihood, spots)
+
+
+def _tables(result: Result) -> dict[str, Rows]:
+    rates = result.summary.get("miss_rates")
+    if not rates:
+        return {}
+    keys = [key for key in _RATE_HEADINGS if key in rates[0]]
+    rows = [[f"{row['radius']:g} m", *(rate_text(row[key]) for key in keys)] for row in rates]
+    return {"Miss rates": [["Radius", *(_RATE_HEADINGS[key] for key in keys)], *rows]}
+
+
+def miss_rate(site: Any, points: Any, *, radius: float, **options: Any) -> float:
+    """The probability that no point lies in a hot spot whose centre is on the site.
+
+    ``shape``, ``angle``, ``method``, ``trials``, ``prior`` and the site's options are as for
+    `evaluate`.
+
+    Examples
+    --------
+    >>> import geosample as gs, shapely
+    >>> site = gs.Site(shapely.box(0, 0, 10, 10), crs="local")
+    >>> round(gs.miss_rate(site, [(0, 0), (10, 0), (0, 10), (10, 10)], radius=5), 6)
+    0.214602
+    """
+    return float(_rate_alone()(site, points, radius=radius, **options).summary["miss_rate"])
+
+
+@cache
+def _rate_alone() -> Callable[..., Plan]:
+    """`evaluate` for one radius, without the distances, which would take most of the time."""
+    options = tuple(option for option in EVALUATE.options if option is not CELL_SIZE)
+    figures = tuple(replace(figure, within="") for figure in EVALUATE.figures)
+    return Design(replace(EVALUATE, options=options, figures=figures), _miss_rate).public_function()
+
+
+def _miss_rate(
+    job: Job,
+    points: Any,
+    *,
+    prior: Prior,
+    radius: float,
+    shape: float,
+    angle: float | None,
+    method: str,
+    trials: int,
+) -> Result:
+    xy = job.site.with_existing(place_points(job.site, points, "--points").xy)
+    rate = _rate(job, prior.likelihood(job.site), xy, HotSpot(radius, shape, angle), method, trials)
+    return Result(job.tool, job.site, {"n": len(xy), "miss_rate": rate}, "", xy)
+
+
+def _rate(
+    job: Job, likelihood: Likelihood, xy: Array, spot: HotSpot, method: str, trials: int
+) -> float:
+    progress = job.progress.part(0, 0)
+    if method == "exact" or not len(xy):
+        return exact_miss_rate(likelihood, xy, spot, progress)
+    if method == "buffer":
+        return buffer_miss_rate(likelihood, shapely.multipoints(xy), spot, progress=progress)
+    trials = checks.whole("trials", trials)
+    limits.TRIALS.check(trials, "lower --trials")
+    return simulated_miss_rate(likelihood, xy, spot, trials, job.rng(), progress)

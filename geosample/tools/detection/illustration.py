@@ -1,0 +1,88 @@
+"""What explains a hot-spot plan: its missed ground, its prior, and miss rate against radius."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.charts import Chart, Series
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot, MissRate, exact_miss_rate, missed_ground
+from ...geometry.cells import covering_cells, size_for
+from ...result import Features, FurtherLayer, Overlay, Result, Surface
+from ...site import Site
+from . import wording
+
+
+def illustrated(result: Result, likelihood: Likelihood, spots: list[HotSpot]) -> Result:
+    """A result with its assumptions, missed ground and curve of miss rate against radius."""
+    site = result.site
+    xy = site.with_existing(result.xy)
+    result.assumptions = wording.assumptions(site, likelihood)
+    result.charts["radius"] = partial(_radius_chart, likelihood, xy, spots)
+    if not likelihood.is_uniform:
+        result.backdrop = partial(_weights, site, likelihood)
+    if not spots:
+        return result
+    result.layers["missed"] = FurtherLayer(partial(_missed, site, xy, spots), _missed_overlay)
+    if spots[0].has_direction:
+        turn = np.linspace(0, 2 * np.pi, 49)
+        unit = np.linalg.inv(spots[0].to_circle(spots[0].angle or 0))
+        result.footprint = np.column_stack([np.cos(turn), np.sin(turn)]) @ unit
+    else:
+        result.assumptions.append(
+            "The hot spot's direction is unknown, so the miss rate is averaged over all "
+            "directions. The missed ground is where it is missed in at least one."
+        )
+    return result
+
+
+def _weights(site: Site, likelihood: Likelihood) -> Surface:
+    cells = covering_cells(
+        site.shape, max(size_for(site.shape, 20_000), site.shape.length / 50_000)
+    )
+    weight = likelihood.weight_at(cells.xy) * site.area / likelihood.mass.sum()
+    label = "Likelihood of a hot spot (site average = 1)"
+    return Surface(cells, {"prior": weight}, "prior", label, quantity="likelihood")
+
+
+def _missed(site: Site, xy: Array, spots: list[HotSpot]) -> Features:
+    found = [(missed_ground(site.shape, xy, spot), spot.radius) for spot in spots]
+    found = [(ground, radius) for ground, radius in found if not ground.is_empty]
+    areas = np.array([ground.area for ground, _ in found])
+    columns = {"radius": np.array([radius for _, radius in found]), "area": areas}
+    if not spots[0].has_direction:
+        columns["missed"] = np.full(len(found), "in some direction", dtype=object)
+    return Features([ground for ground, _ in found], columns)
+
+
+def _missed_overlay(missed: Features) -> Overlay:
+    """The ground missed at the first radius that misses any."""
+    if not len(missed.shapes):
+        return Overlay([], "shaded")
+    radii, how = missed.columns["radius"], missed.columns.get("missed", ["if centred here"])[0]
+    ground = np.array(missed.shapes)[radii == radii[0]]
+    return Overlay(ground, "shaded", f"Missed {how} ({radii[0]:g} m)")
+
+
+def radius_curve(likelihood: Likelihood, xy: Array, like: HotSpot, radii: Array) -> Array:
+    """Miss rates in per cent, good enough to draw."""
+    light = likelihood.for_search(like.short)
+    spots = (HotSpot(radius, like.shape, like.angle) for radius in radii)
+    rates = [MissRate(light, spot, spot.bearings(11))(xy[None])[0][0] for spot in spots]
+    return (100 * np.array(rates)).clip(0)
+
+
+def _radius_chart(likelihood: Likelihood, xy: Array, spots: list[HotSpot]) -> Chart:
+    usual = math.sqrt(likelihood.site.area / len(xy))
+    like = spots[0] if spots else HotSpot(usual)
+    widest = max([usual / math.sqrt(like.shape), *(1.4 * spot.radius for spot in spots)])
+    radii = np.linspace(0, widest, 41)
+    series = [Series("This plan", radii, np.r_[100, radius_curve(likelihood, xy, like, radii[1:])])]
+    if spots:
+        rates = [100 * exact_miss_rate(likelihood, xy, spot) for spot in spots]
+        series.append(Series("Stated radius", [spot.radius for spot in spots], rates, "chosen"))
+    return Chart("Miss rate against radius", "Hot-spot radius (m)", "Miss rate (%)", series)

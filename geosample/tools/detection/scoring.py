@@ -1,0 +1,57 @@
+"""The figures that the hot-spot tools have in common: miss rates and distances."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...base import checks
+from ...base.arrays import Array
+from ...criteria.distance import MeanDistance
+from ...criteria.gaps import Gaps
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot, exact_miss_rate
+from ...errors import InputError
+from ...geometry.cells import Cells, centre_cells, covering_cells, size_for
+from ...site import Site
+
+
+def distance_cells(site: Site, cell_size: float | None, n: int = 0) -> Cells:
+    """The cells that MMSD is averaged over. The default is 1 m on a hectare, as in the paper."""
+    if cell_size is not None:
+        size = checks.positive("cell_size", cell_size)
+    else:
+        size = size_for(site.shape, max(500 if site.is_line else 8000, 50 * min(n, 10_000)))
+    if site.is_line:
+        return covering_cells(site.shape, size)
+    # On ground narrower than the cells, their centres would be no fair sample of it.
+    if cell_size is None and size > site.area / site.shape.length:
+        return covering_cells(site.shape, max(size, site.shape.length / 100_000))
+    return centre_cells(site.shape, size)
+
+
+def distances(site: Site, xy: Array, cell_size: float | None = None) -> dict[str, Any]:
+    """MMSD and the largest circle that can hide."""
+    xy = site.with_existing(xy)
+    cells = distance_cells(site, cell_size, len(xy))
+    radius, centre = Gaps(site.shape).largest(xy)
+    return {
+        "mmsd": MeanDistance(cells).of(xy),
+        "cell_size": cells.size,
+        "max_distance": radius,
+        "max_distance_at": site.written(centre[None])[0],
+    }
+
+
+def miss_rates(site: Site, xy: Array, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any]:
+    """The exact miss rate and, under a prior, the unweighted one too."""
+    rates = {"miss_rate": exact_miss_rate(likelihood, site.with_existing(xy), spot)}
+    if not likelihood.is_uniform:
+        uniform = Likelihood(site.shape)
+        rates["unweighted_miss_rate"] = exact_miss_rate(uniform, site.with_existing(xy), spot)
+    return rates
+
+
+def optional_spot(radius: float | None, shape: float, angle: float | None) -> HotSpot | None:
+    if radius is None and (shape != 1 or angle is not None):
+        raise InputError("--shape and --angle describe a hot spot; pass its --radius too.")
+    return None if radius is None else HotSpot(radius, shape, angle)

@@ -1,0 +1,1 @@
+"""Samples for the best map of concentrations."""

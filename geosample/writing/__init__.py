@@ -1,0 +1,1 @@
+"""Safe writes, and a writer for each format."""

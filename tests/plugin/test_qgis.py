@@ -1,0 +1,109 @@
+"""The built zip, in real QGIS. `.ci/install-qgis` sets that up."""
+
+import configparser
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import geopandas as gpd
+import pytest
+
+import geosample as gs
+
+ROOT = Path(__file__).parents[2]
+PACKAGES = [*ROOT.glob(".venv-qgis/lib/python*/site-packages")]
+NEWER_WHEELS = ROOT / ".venv-qgis" / "wheels"
+# Debian 12's wrapper passes a flag that the program rejects.
+PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    target = tmp_path_factory.mktemp("zip") / "plugin.zip"
+    subprocess.run([sys.executable, ROOT / "qgis_plugin" / "package.py", target], check=True)
+    with zipfile.ZipFile(target) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def qgis(archive, tmp_path_factory):
+    """Runs a command with the plugin installed in a scratch profile."""
+    if not PROCESS or not (PACKAGES and NEWER_WHEELS.is_dir()):
+        reason = "QGIS is not set up here; on Debian, run .ci/install-qgis"
+        (pytest.fail if os.environ.get("GEOSAMPLE_REQUIRE_QGIS") else pytest.skip)(reason)
+    home = tmp_path_factory.mktemp("qgis")
+    plugins = home / "profiles" / "default" / "python" / "plugins"
+    archive.extractall(plugins)
+    environment = {
+        "PATH": "/usr/bin:/bin",
+        "HOME": str(home),
+        "LANG": "C.UTF-8",
+        "XDG_RUNTIME_DIR": str(home),
+        "QT_QPA_PLATFORM": "offscreen",
+        "QGIS_CUSTOM_CONFIG_PATH": str(home),
+        "PYTHONPATH": os.pathsep.join(map(str, [*PACKAGES, plugins])),
+        **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")},
+    }
+
+    def call(*words, newer=False, **changes):
+        if newer:
+            changes["PYTHONPATH"] = f"{NEWER_WHEELS}{os.pathsep}{environment['PYTHONPATH']}"
+        options = {"env": environment | changes, "cwd": home, "text": True, "timeout": 300}
+        return subprocess.run(list(map(str, words)), capture_output=True, check=False, **options)
+
+    assert call(PROCESS, "plugins", "enable", "geosample_qgis").returncode == 0
+    return call
+
+
+def test_the_zip_meets_the_plugin_repositorys_rules(archive):
+    names = archive.namelist()
+    assert {name.split("/")[0] for name in names} == {"geosample_qgis"}
+    assert {
+        f"geosample_qgis/{name}" for name in ("__init__.py", "LICENSE", "geosample/plan.py")
+    } <= set(names)
+    assert not [name for name in names if name.endswith(".pyc")]
+    source = "".join(archive.read(name).decode() for name in names if name.endswith(".py"))
+    assert not re.search(r"\b(eval|exec)\(|import (pickle|multiprocessing)|shell=True", source)
+    metadata = configparser.ConfigParser()
+    metadata.read_string(archive.read("geosample_qgis/metadata.txt").decode())
+    assert metadata["general"]["version"] == gs.__version__
+
+
+@pytest.mark.parametrize("newer", [False, True], ids=["oldest", "newer wheels"])
+def test_qgis_process_runs_the_main_job(qgis, samples, tmp_path, newer):
+    inputs = (f"INPUT={samples / 'site.shp'}", f"OBSTACLES={samples / 'buildings.shp'}")
+    options = ("RADIUS=15", "CONFIDENCE=0.95", "EFFORT=quick", f"OUTPUT={tmp_path / 'plan.gpkg'}")
+    done = qgis(PROCESS, "run", "geosample:hotspot", "--json", "--", *inputs, *options, newer=newer)
+    assert done.returncode == 0, done.stderr
+    results, points = json.loads(done.stdout)["results"], gpd.read_file(tmp_path / "plan.gpkg")
+    assert results["N"] == len(points) <= 18
+    assert gs.miss_rate(samples / "site.shp", points, radius=15) == pytest.approx(
+        results["MISS_RATE"]
+    )
+    assert results["MISS_RATE"] <= 0.05
+
+
+def test_a_missing_dependency_leaves_the_tools_and_says_what_to_run(qgis, samples):
+    if qgis("python3", "-c", "import geopandas, pyogrio", PYTHONPATH="").returncode == 0:
+        pytest.skip("this QGIS lacks nothing")
+    done = qgis(
+        PROCESS, "run", "geosample:cells", "--", f"INPUT={samples / 'site.shp'}", PYTHONPATH=""
+    )
+    assert done.returncode != 0
+    assert re.search(
+        r'python3 -m pip install --target ".*" .*"geopandas>=1.0"', done.stdout + done.stderr
+    )
+
+
+@pytest.mark.parametrize("script", ["tools.py", "session.py", "interface.py"])
+def test_inside_qgis(qgis, samples, script):
+    done = qgis(
+        "python3", Path(__file__).parent / "in_qgis" / script, samples, newer=script == "session.py"
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(r"Ran \d+ tests", done.stderr)
