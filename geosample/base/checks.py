@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError
 
 _LARGEST = 1e15
+_T = TypeVar("_T")
+
+
+def present(value: _T | None) -> _T:
+    """A value that the code has made sure of. QGIS's plugin repository refuses ``assert``."""
+    if value is None:
+        raise RuntimeError("geosample lacks a value that it should have; please report this.")
+    return value
 
 
 def flag(name: str) -> str:

@@ -11,6 +11,7 @@ from shapely import Geometry
 
 from ..base import limits
 from ..base.arrays import Array, runs
+from ..base.checks import present
 from ..errors import InputError
 from . import shapes
 
@@ -35,10 +36,10 @@ class Cells:
 
     def outline(self) -> Geometry:
         """The squares of an area's cells, joined."""
-        assert self.index is not None
         if not len(self):
             return shapely.MultiPolygon()
-        column, row = self.index[np.lexsort(self.index.T)].T
+        index = present(self.index)
+        column, row = index[np.lexsort(index.T)].T
         first = np.flatnonzero(np.r_[True, (np.diff(column) != 1) | (np.diff(row) != 0)])
         last = np.r_[first[1:], len(row)] - 1
         strips = shapely.box(column[first], row[first], column[last] + 1, row[first] + 1)

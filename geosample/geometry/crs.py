@@ -14,6 +14,7 @@ from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
 from ..base.arrays import Array
+from ..base.checks import present
 from ..errors import InputError, warn
 
 WGS84 = "EPSG:4326"
@@ -219,8 +220,7 @@ class Frame:
         steps = np.column_stack([np.sin(bearing), np.cos(bearing)]) * 10 / self.unit
         start = reproject(np.repeat(places, 4, axis=0), crs, _degrees(crs))
         end = reproject((places[:, None] + steps).reshape(-1, 2), crs, _degrees(crs))
-        geod = crs.get_geod()
-        assert geod is not None
+        geod = present(crs.get_geod())
         azimuth, _, length = geod.inv(*start.T, *end.T)
         turned = _wrap(azimuth - np.tile(np.degrees(bearing), 4))
         true_scale = np.abs(length / 10 - 1).max() <= SCALE_TOLERANCE

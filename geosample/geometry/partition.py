@@ -11,6 +11,7 @@ from shapely import Geometry, affinity
 
 from ..base import limits
 from ..base.arrays import Array
+from ..base.checks import present
 from ..base.progress import SILENT, Progress
 from . import shapes
 from .cells import clip, covering_cells
@@ -22,8 +23,7 @@ def square_units(area: Geometry, size: float) -> Array:
     """Squares from the south-west corner. A sliver joins the neighbour it shares most edge with."""
     limits.UNITS.check(max(area.area / size**2, area.length / size / 4), "raise --unit-size")
     cells = covering_cells(area, size)
-    assert cells.index is not None
-    low, high = ((cells.index + k) * size + cells.corner for k in (0, 1))
+    low, high = ((present(cells.index) + k) * size + cells.corner for k in (0, 1))
     units = shapes.parts(clip(area, shapely.box(*low.T, *high.T)), 2)
     tree, owner, hair = shapely.STRtree(units), np.arange(len(units)), 1e-7 * size
     for sliver in np.argsort(shapely.area(units), kind="stable"):

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from ..base.arrays import Array
+from ..base.checks import present
 from ..geometry import shapes
 from ..geometry.cells import round_size
 from ..geometry.raster import Raster
@@ -158,7 +159,6 @@ class Map:
 
     def _surface(self, surface: Surface) -> None:
         cells, values = surface.cells, surface.bands[surface.shown]
-        assert cells.index is not None
         style: dict[str, Any] = {
             "cmap": palette.SURFACES[surface.quantity],
             "zorder": 0.5,
@@ -167,7 +167,7 @@ class Map:
         if surface.quantity == "presence":
             style |= {"vmin": 0, "vmax": 2.5}
             self.key.append(Patch(facecolor="#93c4de", label=surface.label))
-        if np.prod(cells.index.max(axis=0) + 1.0) <= 4e6:
+        if np.prod(present(cells.index).max(axis=0) + 1.0) <= 4e6:
             raster = Raster.of_cells(cells, {"shown": values}, self.site.frame, {})
             (west, size, _, north, _, _), band = raster.transform, raster.bands["shown"]
             extent = (west, west + size * band.shape[1], north - size * band.shape[0], north)

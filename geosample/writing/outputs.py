@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..base.checks import choice
+from ..base.checks import choice, present
 from ..catalogue import PARTS, TOOLS
 from ..errors import InputError
 from ..result import Result
@@ -135,8 +135,7 @@ def _write(result: Result, part: str | None, path: Path) -> None:
 
         save_picture(result, path, part)
     elif suffix in RASTERS:
-        assert result.surface is not None
-        write_raster(result.surface().raster(result.site.frame), path)
+        write_raster(present(result.surface)().raster(result.site.frame), path)
     elif suffix in writers.TABLES:
         writers.write_table(result.table if part is None else _flat(result, part), path, name)
     else:

@@ -10,6 +10,7 @@ import shapely
 from ...base import checks
 from ...base.arrays import Array
 from ...base.charts import Chart, Series
+from ...base.checks import present
 from ...criteria.risk import Costs
 from ...errors import InputError
 from ...geometry.cells import Cells, covering_cells
@@ -50,8 +51,7 @@ class Decision:
 
     def level(self, transform: str) -> float:
         """The threshold on the model's scale."""
-        assert self.threshold is not None
-        if transform != "none" and self.threshold <= 0:
+        if transform != "none" and present(self.threshold) <= 0:
             raise InputError(
                 f"--threshold is in the data's own units and must be above 0 under a {transform} "
                 f"transform, not {self.threshold:g}."
@@ -88,8 +88,7 @@ def profile(
     site: Site, found: Modelled, threshold: float | None, new: Array, treat: Array
 ) -> Chart:
     """The estimate along a line site, in the data's units. ``treat`` holds pairs of chainages."""
-    assert site.route is not None
-    route, transform, observed = site.route, found.model.transform, found.observations
+    route, transform, observed = present(site.route), found.model.transform, found.observations
     along = route.chainage(covering_cells(site.shape, site.shape.length / 600).xy)
     along = np.sort(np.r_[along, route.chainage(observed.points.xy)])
     mean, variance = found.kriging.predict(route.place(along))

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 
 from ...base import checks, limits
 from ...base.arrays import NO_POINTS, Array
+from ...base.checks import present
 from ...base.phrases import amount, counted
 from ...criteria.information import Information
 from ...errors import InputError, warn
@@ -100,7 +101,7 @@ def voi_design(
                 search.greedy(n, progress=progress.part(0, 0.1)), effort, progress.part(0.1, 1)
             )
         else:
-            assert cost is not None
+            cost = present(cost)
             layouts = search.by_count(cost, effort, progress)
             curve = [fine.value(layout) - before for layout in layouts]
             xy = layouts[int(np.argmax(curve - cost * np.arange(len(curve))))]

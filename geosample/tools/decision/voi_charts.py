@@ -10,18 +10,18 @@ import numpy as np
 from ...base import limits
 from ...base.arrays import NO_POINTS, Array
 from ...base.charts import Chart, Series
+from ...base.checks import present
 from ...criteria.information import Information
 from ...result import Surface
 from ...site import Site
 
 
 def voi_profile(site: Site, surface: Callable[[], Surface], xy: Array) -> Chart:
-    assert site.route is not None
-    found = surface()
-    along = site.route.chainage(found.cells.xy)
+    found, route = surface(), present(site.route)
+    along = route.chainage(found.cells.xy)
     series = [Series("One more sample", np.sort(along), found.bands["voi"][np.argsort(along)])]
     if len(xy):
-        series.append(Series("New samples", site.route.chainage(xy), None, "bars"))
+        series.append(Series("New samples", route.chainage(xy), None, "bars"))
     return Chart(
         "Value of one more sample", "Chainage (m)", "Value of information", series, wide=True
     )

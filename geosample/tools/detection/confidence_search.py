@@ -12,6 +12,7 @@ from shapely import Geometry
 
 from ...base import limits
 from ...base.arrays import Array
+from ...base.checks import present
 from ...base.phrases import hit_probability
 from ...base.progress import Progress
 from ...criteria.gaps import Gaps
@@ -193,8 +194,7 @@ def _bracket(target: Target, least: int, rng: np.random.Generator, progress: Pro
             n = (failed + len(best)) // 2
         else:
             n = min(max(guess, failed + 1), len(best) - 1 - len(best) // 400)
-    assert best is not None
-    return best
+    return present(best)
 
 
 def smallest_radius(
@@ -209,7 +209,7 @@ def smallest_radius(
         met = target.at(radius).radius_met(xy)
         if best is None or met < radius:
             best, radius = xy, met
-    assert best is not None
+    best = present(best)
     # Round up to four figures, and step until the exact method agrees.
     decimals = 3 - math.floor(math.log10(radius))
     radius = round(radius, decimals)

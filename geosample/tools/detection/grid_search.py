@@ -10,6 +10,7 @@ import numpy as np
 
 from ...base import limits
 from ...base.arrays import Array
+from ...base.checks import present
 from ...base.phrases import hit_probability
 from ...base.progress import SILENT, Progress
 from ...criteria.distance import MeanDistance
@@ -125,8 +126,7 @@ class Grids:
             spacing *= 1 - min(
                 max((miss - allowed) / 4, 0.004 if spacing > first / 2 else 0.02), 0.1
             )
-        assert best is not None
-        return best
+        return present(best)
 
     def fitted_by_confidence(
         self, target: Target, effort: str, rng: np.random.Generator, progress: Progress

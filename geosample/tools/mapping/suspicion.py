@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from ...base import checks, limits
 from ...base.arrays import Array
+from ...base.checks import present
 from ...base.progress import Progress
 from ...errors import InputError, warn
 from ...geometry import shapes
@@ -46,11 +47,10 @@ class Suspicion:
 
     def level(self, model: Model) -> float:
         """On the model's scale."""
-        assert model.mean is not None
-        sd, stated = math.sqrt(model.sill), self.suspect_level
+        mean, sd, stated = present(model.mean), math.sqrt(model.sill), self.suspect_level
         word = "mean+sd" if stated is None else str(stated).replace(" ", "").lower()
         if word in ("mean", "mean+sd"):
-            return model.mean + sd if word == "mean+sd" else model.mean
+            return mean + sd if word == "mean+sd" else mean
         try:
             value = float(word)
         except ValueError:
@@ -59,9 +59,9 @@ class Suspicion:
             ) from None
         check = checks.number if model.transform == "none" else checks.positive
         level = float(transformed(check("suspect_level", value), model.transform))
-        if level > model.mean + 6 * sd:
+        if level > mean + 6 * sd:
             raise InputError(
-                f"--suspect-level {value:g} is {(level - model.mean) / sd:.0f} deviations above "
+                f"--suspect-level {value:g} is {(level - mean) / sd:.0f} deviations above "
                 "the mean, which the model rules out; state --mean and --variance for this soil."
             )
         return level

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.checks import present
 from ...base.progress import Progress
 from ...criteria.kriging_variance import KrigingVariance
 from ...criteria.map_error import MapError, Measure
@@ -41,7 +42,7 @@ class Trial:
         plain = given
         if given is None or share is not None:
             plain = self._best(0.0, grids, progress.part(0.06, 0.5 if share else 0.94))
-        assert plain is not None
+        plain = present(plain)
         chosen = plain if given is None else given
         if share and given is None:
             chosen = self._best(share, np.r_[plain[None], shortlist], progress.part(0.5, 0.94))
