@@ -19,7 +19,7 @@ from .catalogue import PARTS
 from .catalogue.entries import Tool
 from .errors import InputError
 from .geometry.cells import Cells
-from .geometry.crs import Frame
+from .geometry.crs import WGS84, Frame
 from .geometry.raster import Raster
 from .site import Site
 
@@ -166,6 +166,14 @@ class Result:
         features = self.layers[name].make()
         found = self.site.frame.shapes_to_crs(np.array(features.shapes, dtype=object))
         return gpd.GeoDataFrame(features.columns, geometry=found, crs=self.site.crs)
+
+    def in_wgs84(self, name: str | None = None) -> gpd.GeoDataFrame:
+        """The points, or a further layer, by the same datum shift as ``lon`` and ``lat``."""
+        if self.groups:
+            return self._joined(lambda group: group.in_wgs84(name))
+        layer = self.points if name is None else self.layer(name)
+        found = shapely.transform(layer.geometry.to_numpy(), self.site.frame.crs_to_lonlat)
+        return gpd.GeoDataFrame(layer.drop(columns="geometry"), geometry=found, crs=WGS84)
 
     def _joined(self, get: Callable[[Result], Any]) -> Any:
         tables = []

@@ -167,7 +167,11 @@ class Frame:
         """From working metres to WGS 84; NaN for a site that is not tied to the Earth."""
         if not self.on_earth:
             return np.full(xy.shape, np.nan)
-        return reproject(self.to_crs(xy), self.crs, WGS84)
+        return self.crs_to_lonlat(self.to_crs(xy))
+
+    def crs_to_lonlat(self, xy: Array) -> Array:
+        """From the site's CRS to WGS 84."""
+        return reproject(xy, self.crs, WGS84)
 
     def shapes_to_local(self, shapes: Any, crs: CRS | None) -> Any:
         """Geometries from any CRS into working metres. With no CRS they are in the site's."""

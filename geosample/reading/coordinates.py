@@ -13,7 +13,8 @@ from ..base.arrays import Array
 from ..errors import InputError, warn
 from ..geometry.crs import WGS84, parse_crs
 from . import columns
-from .layer import Layer, Reading
+from .layer import Layer
+from .settings import Reading
 from .values import read_numbers
 
 _METRES = {"km": 1000, "ft": 0.3048, "feet": 0.3048}

@@ -14,27 +14,8 @@ from pyproj import CRS
 
 from ..base import checks
 from ..base.arrays import Array
-from ..catalogue.options import DECIMAL
 from ..errors import InputError
 from ..geometry.crs import parse_crs
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read the tables and attributes of a run's inputs. What is None is worked out."""
-
-    x: str | None = None
-    y: str | None = None
-    points_crs: Any = None
-    encoding: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-
-    @property
-    def decimal_mark(self) -> str | None:
-        if self.decimal is None:
-            return None
-        return "." if checks.choice("decimal", self.decimal, DECIMAL.choices) == "point" else ","
 
 
 @dataclass(frozen=True)

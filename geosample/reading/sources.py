@@ -13,8 +13,9 @@ import shapely
 from ..errors import InputError
 from .formats.tables import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
 from .formats.vectors import read_vector
-from .layer import Layer, Origin, PointSource, Reading
+from .layer import Layer, Origin, PointSource
 from .paths import existing_file, is_path
+from .settings import Reading
 from .table_shapes import filtered, with_shapes
 
 

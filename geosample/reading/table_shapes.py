@@ -17,7 +17,8 @@ from ..geometry import shapes
 from . import columns
 from .coordinates import coordinate_columns, coordinates
 from .formats.gdal import gdal_call
-from .layer import Layer, Reading
+from .layer import Layer
+from .settings import Reading
 
 _PARCEL_COLUMNS = ("parcel", "parcelid", "polygon", "polygonid", "part", "site", "group")
 

@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..geometry import outline
 from ..geometry.crs import Frame, could_be_degrees, parse_crs, site_crs
 from ..geometry.route import Route
-from ..reading.layer import Layer, Reading
+from ..reading.layer import Layer
+from ..reading.settings import Reading
 
 
 class Boundary:

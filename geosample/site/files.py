@@ -6,7 +6,7 @@ from dataclasses import fields
 from os import PathLike
 from typing import Any
 
-from ..reading.layer import Reading
+from ..reading.settings import Reading
 from ..reading.sources import read_layer
 from .site import Site
 

@@ -18,7 +18,8 @@ from ..errors import InputError, collect_warnings, warn
 from ..geometry import outline, shapes
 from ..geometry.ground import Ground
 from ..reading import columns
-from ..reading.layer import Layer, Reading
+from ..reading.layer import Layer
+from ..reading.settings import Reading
 from ..reading.sources import as_layer, several
 from .boundary import Boundary
 from .points import Points, place_points

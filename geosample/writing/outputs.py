@@ -138,6 +138,8 @@ def _write(result: Result, part: str | None, path: Path) -> None:
         write_raster(present(result.surface)().raster(result.site.frame), path)
     elif suffix in writers.TABLES:
         writers.write_table(result.table if part is None else _flat(result, part), path, name)
+    elif suffix in writers.ON_EARTH:
+        writers.write_layer(result.in_wgs84(part), path, name)
     else:
         writers.write_layer(result.points if part is None else result.layer(part), path, name)
 

@@ -13,7 +13,6 @@ import pandas as pd
 import pyogrio
 
 from ..errors import InputError
-from ..geometry.crs import WGS84
 from ..reading.formats.gdal import gdal_call
 from ..reading.values import is_numeric
 
@@ -30,11 +29,9 @@ _SHORT_NAMES = {
 
 
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
-    """A layer, in the GIS format of the path's extension."""
+    """A layer, in the GIS format of the path's extension; in WGS 84 if that is `ON_EARTH`."""
     suffix = path.suffix.lower()
     options: dict[str, Any] = {"layer": name}
-    if suffix in ON_EARTH:
-        layer = layer.to_crs(WGS84)
     if suffix == ".gpkg":
         # Version 1.2 opens in older QGIS without a warning.
         options |= {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}

@@ -13,7 +13,7 @@ from shapely import LineString, box
 
 import geosample as gs
 from geosample.reading.formats.tables import parse_table
-from geosample.reading.layer import Reading
+from geosample.reading.settings import Reading
 from geosample.site.observations import read_observations
 from geosample.site.points import place_points
 

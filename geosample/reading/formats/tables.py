@@ -22,7 +22,8 @@ from ...base import limits
 from ...base.checks import listing
 from ...errors import InputError, warn
 from .. import columns
-from ..layer import Layer, Reading
+from ..layer import Layer
+from ..settings import Reading
 from ..values import is_numeric
 from . import encodings
 from .gdal import gdal_call
