@@ -73,7 +73,8 @@ SITE = (
         "crs",
         "text",
         "CRS, if the site lacks one or has it wrong",
-        "CRS of input that lacks one or has it wrong; local means plain metres.",
+        "CRS of input that lacks one or has it wrong; local means plain metres, and local:mm, "
+        "local:cm, local:ft, local:us-ft or local:in a drawing's own unit.",
     ),
     rare(
         "prefix", "text", "Start of each sample ID", "The start of each sample's ID.", default="S"
@@ -108,4 +109,11 @@ FILES = (
     ),
     DECIMAL,
     rare("sheet", "text", "Sheet", "A workbook's sheet, if several hold tables."),
+    rare(
+        "transformation",
+        "text",
+        "Datum shift to WGS 84 (EPSG code or PROJ pipeline)",
+        "The site's datum shift to WGS 84: an EPSG code or a PROJ pipeline. By default, the best "
+        "that is published for the place.",
+    ),
 )

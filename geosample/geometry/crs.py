@@ -16,71 +16,22 @@ from pyproj.exceptions import ProjError
 from ..base.arrays import Array
 from ..base.checks import present
 from ..errors import InputError, warn
+from .systems import WGS84, could_be_degrees, parse_crs, require_degrees, site_crs
 
-WGS84 = "EPSG:4326"
+__all__ = [
+    "WGS84",
+    "Frame",
+    "could_be_degrees",
+    "densify",
+    "parse_crs",
+    "reproject",
+    "require_degrees",
+    "site_crs",
+]
+
 SCALE_TOLERANCE = 0.005
 _NORTH_TOLERANCE = 20.0  # degrees between grid north and true north
 _STRAIGHT = 100.0  # metres of edge that stay straight, to a millimetre, in another projection
-
-
-def parse_crs(value: Any) -> CRS | None:
-    """A horizontal CRS from whatever pyproj takes; None for ``local`` and undefined systems."""
-    if value is None or (isinstance(value, str) and value.strip().lower() == "local"):
-        return None
-    try:
-        crs = CRS.from_user_input(value)
-    except ProjError:
-        raise InputError(
-            f"{value!r} is not a known CRS; pass a code such as EPSG:32631, or local for metres."
-        ) from None
-    if crs.is_compound or len(crs.axis_info) == 3:
-        crs = crs.to_2d() if hasattr(crs, "to_2d") else (crs.sub_crs_list or [crs])[0]
-    if crs.is_engineering and not math.isclose(crs.axis_info[0].unit_conversion_factor, 1):
-        return crs
-    if crs.is_engineering or crs.name.lower().startswith("undefined"):
-        return None
-    if not (crs.is_projected or crs.is_geographic):
-        raise InputError(f"{crs.name} is not a map CRS; pass --crs with a projected or degree one.")
-    return crs
-
-
-def could_be_degrees(xy: Array) -> bool:
-    """Whether every coordinate is a possible longitude and latitude."""
-    return bool((np.abs(xy) <= (360, 90)).all())
-
-
-def site_crs(name: str, xy: Array, label: CRS | None, given: Any, bare: bool) -> CRS | None:
-    """The CRS that a site's coordinates are in, from its label and ``--crs``.
-
-    A ``bare`` geometry could not have had a label, so less is read into its having none.
-    """
-    crs = label if given is None else parse_crs(given)
-    if given is None and crs is None:
-        small = np.ptp(xy, axis=0).max() < 1
-        if could_be_degrees(xy) and (small or (np.abs(xy[:, 0]).max() <= 180 and not bare)):
-            raise InputError(
-                f"{name} has no CRS and its coordinates could be degrees or metres. "
-                "Pass --crs EPSG:4326, or --crs local for metres."
-            )
-        warn(f"{name} has no CRS, so its coordinates are taken as metres; pass --crs to name one.")
-    truly_degrees = label and label.is_geographic and could_be_degrees(xy)
-    if truly_degrees and crs and crs.is_projected and np.ptp(xy, axis=0).max() < 0.5:
-        warn(f"{name} is in degrees and stays so; --crs applies to the inputs that have no CRS.")
-        return label
-    require_degrees(name, xy, crs)
-    return crs
-
-
-def require_degrees(name: str, xy: Array, crs: CRS | None, remedy: str = "--crs") -> None:
-    """Refuse coordinates that their CRS says are degrees and that cannot be."""
-    if crs is not None and crs.is_geographic and not could_be_degrees(xy):
-        x, y = xy[np.argmax((np.abs(xy) / (360, 90)).max(axis=1))]
-        fix = f"pass {remedy} with the CRS that they are really in"
-        if could_be_degrees(xy[:, ::-1]):
-            fix = "longitude and latitude look swapped, so exchange x and y"
-        raise InputError(
-            f"{name} is labelled {crs.name}, in degrees, but holds {x:.8g}, {y:.8g}; {fix}."
-        )
 
 
 def reproject(xy: Array, source: Any, target: Any) -> Array:
@@ -175,6 +126,9 @@ class Frame:
 
     def shapes_to_local(self, shapes: Any, crs: CRS | None) -> Any:
         """Geometries from any CRS into working metres. With no CRS they are in the site's."""
+        if crs is not None and crs.is_engineering and not self.on_earth:
+            unit = crs.axis_info[0].unit_conversion_factor
+            return shapely.transform(shapes, lambda xy: xy * unit - self.origin)
         crs = crs if crs is not None and self.on_earth else self.crs
         if crs is None or (crs == self.crs and not self.is_reprojected):
             return shapely.transform(shapes, self.to_local)

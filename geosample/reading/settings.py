@@ -19,6 +19,7 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    transformation: Any = None
 
     @property
     def decimal_mark(self) -> str | None:

@@ -24,6 +24,8 @@ COMMON_DOC = """
         As for `Site` and `read_site`; layers add to the site's own.
     x, y, points_crs, encoding, decimal, sheet
         How to read tables of points, where that cannot be worked out.
+    transformation : int or str, optional
+        The site's datum shift to WGS 84: an EPSG code or a PROJ pipeline.
     seed : int
         The same seed gives the same plan.
     prefix : str

@@ -12,6 +12,7 @@ from ..base.progress import Progress
 from ..base.version import VERSION
 from ..catalogue.entries import Option, Tool
 from ..errors import InputError, collect_warnings
+from ..geometry.systems import local_name
 from ..plan import Plan
 from ..result import Result
 from ..site import Site
@@ -60,7 +61,7 @@ class Design:
         result.summary = {
             "tool": self.tool.name,
             **record.plain({**result.summary, **size, "n_existing": len(site.existing)}),
-            "crs": record.crs_name(site.crs),
+            "crs": local_name(site.crs) or record.crs_name(site.crs),
             "seed": int(options.get("seed", RUN_DEFAULTS["seed"])),
             "version": VERSION,
             "warnings": list(dict.fromkeys(site.warnings + warnings)),

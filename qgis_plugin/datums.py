@@ -1,0 +1,41 @@
+"""The project's datum transformations, as the library's ``transformation`` argument."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsReadWriteContext
+from qgis.PyQt.QtXml import QDomDocument
+
+
+def project_transformation(context: Any, stated: str | None) -> str | Callable[[], str] | None:
+    """The stated transformation, or else a function that lists the project's, if it has any."""
+    if stated and stated.strip():
+        return stated
+    operations = _operations(context.transformContext())
+    return partial(json.dumps, operations) if operations else None
+
+
+def _operations(transforms: Any) -> list[list[str]]:
+    """Source, target and pipeline of each. Only the context's XML names a CRS that has no code."""
+    document = QDomDocument()
+    root = document.createElement("project")
+    document.appendChild(root)
+    transforms.writeXml(root, QgsReadWriteContext())
+    pairs, found = root.elementsByTagName("srcDest"), []
+    for index in range(pairs.count()):
+        pair = pairs.at(index).toElement()
+        ends = [_crs(pair.firstChildElement(end)) for end in ("src", "dest")]
+        pipeline = pair.attribute("coordinateOp")
+        if pipeline and all(ends):
+            found.append([*ends, pipeline])
+    return sorted(found)
+
+
+def _crs(element: Any) -> str:
+    crs = QgsCoordinateReferenceSystem()
+    crs.readXml(element)
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
