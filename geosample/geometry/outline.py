@@ -7,8 +7,15 @@ import shapely
 from shapely import Geometry
 
 from ..base.arrays import Array
+from ..base.phrases import amount
 from ..errors import InputError, warn
 from . import shapes
+from .lines import joints, overlaps
+from .lines.rings import enclosed
+from .lines.solids import solids
+
+_ROUNDING = 1e-8  # metres; a gap this small is the computer's and not the drawing's
+_LONGEST_BUILDING = 2000.0  # metres beyond the site within which walls are pieced together
 
 
 def valid_area(polygons: Array, name: str) -> Geometry:
@@ -29,28 +36,49 @@ def site_shape(features: Array, name: str, as_line: bool) -> Geometry:
         area = valid_area(polygons, name)
         if not area.area > 1e-10 * max(area.length**2, 1e-2):
             raise InputError(f"{name} has zero area; check its outline and its CRS.")
-        if len(lines) and shapes.enclosed(lines)[0].difference(area).area > 0.01 * area.area:
+        if len(lines) and enclosed(lines).area.difference(area).area > 0.01 * area.area:
             raise InputError(
                 f"{name} holds both polygons and other closed lines; choose the site with --layer "
                 "or --where."
             )
+        if len(lines) and not shapely.covers(area.boundary.buffer(joints.HAIRLINE), lines).all():
+            warn(f"The lines in {name} are not part of its polygons, and were left out.")
         return area.boundary if as_line else area
     if not len(lines):
         raise InputError(f"{name} holds no polygon and no line; pass the site's outline.")
     if not as_line:
-        area, loose = shapes.enclosed(lines)
+        area, loose, gap = enclosed(lines)
         if area.area > 0 and shapely.length(loose).sum() > area.length:
             raise InputError(
                 f"{name} holds both closed and open lines; choose the site with --layer or "
                 "--where, or pass --as-line to sample along the lines."
             )
         if area.area > 0:
+            _report_gaps(gap, loose, name)
             if len(loose):
                 warn(f"The open lines in {name} are not part of the outline, and were left out.")
             if shapely.get_num_interior_rings(shapely.get_parts(area)).any():
                 warn(f"Closed lines inside the outline of {name} are taken as holes in the site.")
             return area
-    return _joined(lines)
+        _report_gaps(0, loose, name)
+    elif len(polygons):
+        warn(f"The polygons in {name} were left out, since --as-line takes its lines.")
+    single = overlaps.once(lines)
+    twice = shapely.length(lines).sum() - shapely.length(single).sum()
+    if twice > 1e-3:
+        warn(f"The lines of {name} overlap for {amount(twice)} m, which counts once.")
+    return _joined(single)
+
+
+def _report_gaps(closed: float, loose: Array, name: str) -> None:
+    if closed > _ROUNDING:
+        width = f"{closed * 1000:.3g} mm" if closed >= 1e-6 else "under 0.001 mm"
+        warn(f"A gap in an outline of {name} was closed; the widest was {width}.")
+    if opening := joints.opening(loose):
+        warn(
+            f"A line in {name} nearly closes, but its ends are {amount(opening)} m apart, so it "
+            "encloses nothing; close it if it is an outline."
+        )
 
 
 def _joined(lines: Array) -> Geometry:
@@ -65,8 +93,65 @@ def _joined(lines: Array) -> Geometry:
     return shapely.multilinestrings([line for _, line in sorted(ordered, key=lambda pair: pair[0])])
 
 
-def footprint(features: Array, name: str) -> tuple[Geometry, Array]:
-    """The area of obstacles or exclusions, and those of them that are only lines or points."""
-    closed, loose = shapes.enclosed(shapes.parts(features, 1))
-    area = valid_area(np.r_[shapes.parts(features, 2), shapes.parts(closed, 2)], name)
-    return area, np.r_[loose, shapes.parts(features, 0)]
+def footprint(features: Array, name: str, site: Geometry, reach: float) -> tuple[Geometry, Array]:
+    """The area of obstacles or exclusions within reach of a site's bounds, and those of them that
+    are only lines or points.
+    """
+
+    def near(found: Array, reach: float = reach) -> Array:
+        return found[shapely.distance(site.envelope, found) <= reach]
+
+    lines = near(shapes.parts(features, 1), reach + _LONGEST_BUILDING)
+    found = solids(lines, site)
+    pieced = near(found.pieced)
+    built = np.r_[near(found.drawn), pieced]
+    area = valid_area(np.r_[near(shapes.parts(features, 2)), built], name)
+    lines = near(lines)
+    loose = np.delete(lines, _within(lines, area))
+    _report_gaps(joints.widest_gap(found.spans, shapes.areal(pieced)), loose, name)
+    if len(pieced):
+        size = amount(shapely.union_all(pieced).area)
+        warn(
+            f"Separate lines of {name} meet to enclose {size} m², which is taken as solid; if "
+            "they are pipes or fences, buffer them into polygons."
+        )
+    if len(shapely.STRtree(built).query(built, "contains_properly")[0]):
+        warn(
+            f"Closed lines inside others in {name} are taken as parts of one solid; for a "
+            "courtyard, draw a polygon with a hole, or a hatch without its outlines."
+        )
+    if len(near(found.meshes)):
+        warn(
+            f"Lines of {name} form a network, whose loops are taken as open ground; draw any "
+            "building among them as a closed line."
+        )
+    if len(found.frames):
+        warn(f"A closed line of {name} runs right round the site, and is not taken as solid.")
+    return area, np.r_[loose, near(shapes.parts(features, 0))]
+
+
+def _within(lines: Array, area: Geometry) -> Array:
+    """Which lines are the walls of an area, or inside it."""
+    polygons = shapes.parts(area, 2)
+    tree = shapely.STRtree(lines)
+    exact = tree.query(polygons, "covers")[1]
+    rest = np.delete(np.arange(len(lines)), exact)
+    touched = np.unique(shapely.STRtree(polygons).query(lines[rest], "intersects")[1])
+    wider = shapely.buffer(polygons[touched], joints.HAIRLINE, join_style="mitre")
+    return np.r_[exact, tree.query(wider, "covers")[1]]
+
+
+def with_their_solids(features: Array, area: Geometry) -> Array:
+    """Features, each line grown to the bounds of the solids that it touches.
+
+    Whatever then takes one wall of a building by its bounds takes all the others.
+    """
+    polygons = shapes.parts(area, 2)
+    is_line = np.flatnonzero(shapely.get_dimensions(features) == 1)
+    line, solid = shapely.STRtree(polygons).query(features[is_line], "intersects")
+    bounds, wider = shapely.bounds(features[is_line]), shapely.bounds(polygons[solid])
+    np.minimum.at(bounds[:, :2], line, wider[:, :2])
+    np.maximum.at(bounds[:, 2:], line, wider[:, 2:])
+    grown = features.copy()
+    grown[is_line[line]] = shapely.box(*bounds[line].T)
+    return grown

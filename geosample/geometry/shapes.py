@@ -1,4 +1,4 @@
-"""Plane geometry that Shapely lacks: edges as arrays, lossless repair, outlines from lines."""
+"""Plane geometry that Shapely lacks: edges as arrays, lossless repair, areas from rings."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ import shapely
 from shapely import Geometry
 
 from ..base.arrays import Array, runs
-
-_EMPTY = shapely.Polygon()
 
 
 def parts(geometry: Any, dimension: int) -> Array:
@@ -89,28 +87,26 @@ def repair(polygon: Geometry) -> Geometry:
     return areal(shapely.union_all([shell.difference(areal(shapely.union_all(inner))), *stray]))
 
 
+def faces(lines: Any) -> Array:
+    """The polygons that lines cut the plane into."""
+    return parts(shapely.polygonize(parts(shapely.union_all(lines), 1)), 2)
+
+
+def filled(rings: Array) -> Array:
+    """The polygons inside closed lines, with every lobe of one that crosses itself."""
+    rings = rings[shapely.get_num_coordinates(rings) > 3]
+    if not len(rings):
+        return rings
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    found = shapely.polygons(shapely.linearrings(xy, indices=ring))
+    for k in np.flatnonzero(~shapely.is_valid(found)):
+        found[k] = _wound(rings[k])
+    return parts(found, 2)
+
+
 def _wound(ring: Geometry) -> Geometry:
-    faces = parts(shapely.polygonize(parts(shapely.union_all([ring]), 1)), 2)
+    found = faces([ring])
     corners = shapely.get_coordinates(ring) @ (1, 1j)
-    inner = shapely.get_coordinates(shapely.point_on_surface(faces)) @ (1, 1j)
+    inner = shapely.get_coordinates(shapely.point_on_surface(found)) @ (1, 1j)
     turns = [np.angle((corners[1:] - z) * (corners[:-1] - z).conj()).sum() for z in inner]
-    return areal(shapely.union_all(faces[np.abs(turns) > np.pi]))
-
-
-def enclosed(lines: Array) -> tuple[Geometry, Array]:
-    """The area that closed lines enclose, and the lines left open.
-
-    A ring inside another is a hole; rings that overlap or adjoin are joined.
-    """
-    closed = shapely.is_closed(lines)
-    merged = parts(shapely.line_merge(shapely.union_all(lines[~closed])), 1)
-    faces, cuts, dangles, _ = shapely.polygonize_full(merged)
-    rings = lines[closed & (shapely.get_num_coordinates(lines) > 3)]
-    filled = [*map(_wound, rings), areal(shapely.union_all(parts(faces, 2)))]
-    area = _EMPTY
-    for shape in sorted(filled, key=lambda s: -s.area):
-        is_hole = (
-            not area.is_empty and not shape.is_empty and shapely.contains_properly(area, shape)
-        )
-        area = area.difference(shape) if is_hole else area.union(shape)
-    return areal(area), parts([cuts, dangles], 1)
+    return areal(shapely.union_all(found[np.abs(turns) > np.pi]))

@@ -32,6 +32,15 @@ class Origin:
         return cls(path.resolve(), str(path), layer, where)
 
 
+@dataclass(frozen=True)
+class Unit:
+    """The unit that a drawing says it is in, which is often a default that nobody set."""
+
+    name: str
+    metres: float
+    code: str | None  # as in ``--crs local:mm``
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """A GeoDataFrame or a plain table. Its index numbers the rows as their file does."""
@@ -42,6 +51,8 @@ class Layer:
     is_bare: bool = False  # plain geometries, which could not have had a CRS
     encodings: tuple[str, ...] = ()  # that its text could be in; the first was used
     delimiter: str | None = None
+    unit: Unit | None = None
+    warnings: tuple[str, ...] = ()  # from reading the whole of it
 
     def __len__(self) -> int:
         return len(self.table)
@@ -61,7 +72,7 @@ class Layer:
 
     def take(self, which: Any) -> Layer:
         """Some of the rows, by position or by a mask."""
-        return replace(self, table=self.table.iloc[which])
+        return replace(self, table=self.table.iloc[which], warnings=())
 
     def shapes(self) -> Any:
         """The geometries, flat, one a row; None where there is none."""

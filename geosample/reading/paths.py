@@ -23,6 +23,8 @@ def existing_file(source: Any) -> tuple[Path, str | None]:
     """A path that exists, and the layer that it names, if any."""
     text, layer = split_source(source)
     path = Path(text).expanduser()
+    if path.parent.suffix.lower() == ".gdb" and path.exists():  # a file of a geodatabase
+        path = path.parent
     if not (os.path.isfile(path) or (path.suffix.lower() == ".gdb" and path.is_dir())):  # noqa: PTH113
         raise InputError(f"There is no file {text}; check the path.")
     if not os.access(path, os.R_OK):

@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, collect_warnings, warn
+from .formats import kinds
 from .formats.tables import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
 from .formats.vectors import read_vector
 from .layer import Layer, Origin, PointSource
 from .paths import existing_file, is_path
+from .request import Request
 from .settings import Reading
 from .table_shapes import filtered, with_shapes
 
@@ -28,14 +30,23 @@ def several(source: Any) -> list[Any]:
 
 
 def as_layer(
-    source: Any, role: str, reading: Reading, *, points: bool = False, column: str | None = None
+    source: Any,
+    role: str,
+    reading: Reading,
+    *,
+    points: bool = False,
+    column: str | None = None,
+    crs: Any = None,
+    is_site: bool = False,
 ) -> Layer:
     """A layer of shapes or, for ``points``, perhaps a table with coordinate columns.
 
-    ``role`` names the layer in messages if it has no file name; ``column`` is one it should have.
+    ``role`` names the layer in messages if it has no file name; ``column`` is one it should have;
+    ``crs`` is the site's.
     """
     if is_path(source):
-        return read_layer(source, reading, points=points, column=column)
+        request = Request(column=column, crs=crs, points=points, is_site=is_site)
+        source = read_layer(source, reading, request)
     if isinstance(source, PointSource):
         source = source.points
     if isinstance(source, Layer):
@@ -48,39 +59,48 @@ def as_layer(
         layer = Layer(gpd.GeoDataFrame(geometry=_geometries(source, role)), role, is_bare=True)
     if not points and not layer.has_shapes:
         raise InputError(f"{role} must be a GeoDataFrame, a geometry or a path.")
+    for message in layer.warnings:
+        warn(message)
+    if not points:
+        _report_shapeless(layer)
     return layer
 
 
-def read_layer(
-    source: Any,
-    reading: Reading,
-    *,
-    points: bool = False,
-    column: str | None = None,
-    layer: str | None = None,
-    where: str | None = None,
-    as_line: bool = False,
-) -> Layer:
-    """A file's layer of shapes or, with ``points``, its layer or table of points."""
+def _report_shapeless(layer: Layer) -> None:
+    found = layer.table.geometry.to_numpy()
+    lost = shapely.is_missing(found) | shapely.is_empty(found)
+    if lost.any():
+        warn(
+            f"Left out for having no shape that can be read: {lost.sum():,} of the "
+            f"{len(found):,} features of {layer.name} ({layer.row_numbers(lost)}); if they "
+            "matter, export the file again, with curves as straight segments."
+        )
+
+
+def read_layer(source: Any, reading: Reading, request: Request) -> Layer:
+    """A file's layer of shapes, or its layer or table of points. It holds its own warnings."""
     path, named = existing_file(source)
-    layer = layer or named
-    if path.suffix.lower() in TEXT_SUFFIXES + SHEET_SUFFIXES:
-        if layer is not None:
-            raise InputError(
-                f"{path.name} is a table and has no layers; use --sheet for a workbook."
-            )
-        found = with_shapes(read_table(path, reading, column), reading, points, as_line)
-        found = found if where is None else filtered(found, where)
-    else:
-        prefer = (0, 2, 1) if points else (1, 2) if as_line else (2, 1, 0)
-        options = {"layer": layer, "where": where, "encoding": reading.encoding}
-        found = read_vector(path, prefer=prefer, known=column or "", **options)
-        found.table.index = pd.RangeIndex(1, len(found) + 1)
+    kinds.refuse_foreign(path, path.name)
+    path = kinds.main_file(path)
+    layer, where, points = request.layer or named, request.where, request.points
+    request = replace(request, layer=layer, encoding=reading.encoding)
+    with collect_warnings(pass_on=False) as warnings:
+        if path.suffix.lower() in TEXT_SUFFIXES + SHEET_SUFFIXES and not kinds.is_mapinfo(path):
+            if layer is not None:
+                raise InputError(
+                    f"{path.name} is a table and has no layers; use --sheet for a workbook."
+                )
+            found = with_shapes(read_table(path, reading, request.column), reading, request)
+            found = found if where is None else filtered(found, where)
+        else:
+            found = read_vector(path, request)
+            found.table.index = pd.RangeIndex(1, len(found) + 1)
     if where is not None and not len(found):
         raise InputError(f"No feature of {path.name} meets --where {where}; check the condition.")
     if not points and not found.has_shapes:
         raise InputError(f"{path.name} holds no polygon or other shape; pass a GIS layer.")
-    return replace(found, name=path.name, origin=Origin.of(path, layer, where))
+    origin = Origin.of(path, layer, where)
+    return replace(found, name=path.name, origin=origin, warnings=tuple(warnings))
 
 
 def _geometries(source: Any, role: str) -> list[Any]:

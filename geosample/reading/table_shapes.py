@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -12,32 +13,58 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from ..errors import InputError
+from ..base.arrays import Array
+from ..errors import InputError, warn
 from ..geometry import shapes
+from ..geometry.crs import parse_crs
 from . import columns
+from .axis_order import easting_first
 from .coordinates import coordinate_columns, coordinates
 from .formats.gdal import gdal_call
 from .layer import Layer
+from .request import Request
 from .settings import Reading
 
 _PARCEL_COLUMNS = ("parcel", "parcelid", "polygon", "polygonid", "part", "site", "group")
+_CURVED = re.compile("curve|circular|surface|triangle|tin", re.IGNORECASE)
+_SRID = re.compile(r"^\s*SRID=(\d+);", re.IGNORECASE)
 
 
-def with_shapes(layer: Layer, reading: Reading, points: bool, as_line: bool) -> Layer:
+def with_shapes(layer: Layer, reading: Reading, request: Request) -> Layer:
     """Shapes from a WKT column or, where shapes are wanted, from rows of corners."""
     table, wkt = layer.table, columns.find(layer.columns, columns.WKT)
     if wkt is None:
-        return layer if points else replace(layer, table=_from_corners(layer, reading, as_line))
-    found = shapely.from_wkt(table[wkt].astype(str).to_numpy(object), on_invalid="ignore")
+        if request.points:
+            return layer
+        return replace(layer, table=_from_corners(layer, reading, request))
+    cells = table[wkt].astype(str)
+    codes = cells.str.extract(_SRID)[0].dropna().unique()
+    if len(codes) > 1:
+        raise InputError(f"The WKT in {layer.name} has several SRIDs; export it in one CRS.")
+    text = cells.str.replace(_SRID, "", regex=True).to_numpy(object)
+    curved = np.array([bool(_CURVED.search(str(cell))) for cell in text], dtype=bool)
+    found = shapely.from_wkt(np.where(curved, None, text), on_invalid="ignore")
+    if curved.any():
+        found[curved] = _straightened(text[curved], layer.name)
     bad = shapely.is_missing(found) & (table[wkt] != "").to_numpy()
     if bad.any():
         raise InputError(f"The WKT in {layer.rows(bad)} is broken; correct it.")
-    return replace(layer, table=gpd.GeoDataFrame(table.drop(columns=wkt), geometry=found))
+    crs = parse_crs(f"EPSG:{codes[0]}") if len(codes) and int(codes[0]) else None
+    return replace(layer, table=gpd.GeoDataFrame(table.drop(columns=wkt), geometry=found, crs=crs))
 
 
-def _from_corners(layer: Layer, reading: Reading, as_line: bool) -> gpd.GeoDataFrame:
+def _straightened(curves: Array, name: str) -> Array:
+    """Shapely has no curves. GDAL turns them into short lines, as it does in other formats."""
+    failure = f"The curves in {name} cannot be read ({{}}); export them as straight segments."
+    with tempfile.TemporaryDirectory() as folder, gdal_call(failure):
+        file = Path(folder, "curves.csv")
+        pd.DataFrame({"row": range(len(curves)), "WKT": curves}).to_csv(file, index=False)
+        return pyogrio.read_dataframe(file, force_2d=True).geometry.to_numpy()
+
+
+def _from_corners(layer: Layer, reading: Reading, request: Request) -> gpd.GeoDataFrame:
     """Rows in order round the outline; a column such as ``parcel`` tells several outlines apart."""
-    table, name = layer.table, layer.name
+    table, name, as_line = layer.table, layer.name, request.as_line
     pair, crs = next(
         coordinate_columns(layer, Reading(reading.x, reading.y), strict=False), (None, None)
     )
@@ -46,7 +73,12 @@ def _from_corners(layer: Layer, reading: Reading, as_line: bool) -> gpd.GeoDataF
             f"{name} has no columns of corner coordinates; name them with --x and --y."
         )
     xy = coordinates(layer, pair, reading.decimal_mark)
-    table, xy = table[np.isfinite(xy[:, 0])], xy[np.isfinite(xy[:, 0])]
+    located = np.isfinite(xy[:, 0])
+    if not located.all():
+        warn(f"Skipped for having no coordinates: {layer.rows(~located)}.")
+    table, xy = table[located], xy[located]
+    if pair != [columns.named(layer.columns, axis or "") for axis in (reading.x, reading.y)]:
+        xy = easting_first(xy, pair, parse_crs(request.crs), name)
     group = columns.find(table.columns, _PARCEL_COLUMNS, unique=False)
     number = np.zeros(len(xy), int) if group is None else pd.factorize(table[group])[0]
     outlines = [xy[number == k] for k in range(number.max() + 1)]

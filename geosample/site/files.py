@@ -6,6 +6,7 @@ from dataclasses import fields
 from os import PathLike
 from typing import Any
 
+from ..reading.request import Request
 from ..reading.settings import Reading
 from ..reading.sources import read_layer
 from .site import Site
@@ -14,7 +15,7 @@ from .site import Site
 def read_site(
     path: str | PathLike[str], *, layer: str | None = None, where: str | None = None, **options: Any
 ) -> Site:
-    """Read a site from a Shapefile (also zipped), GeoPackage, GeoJSON, KML, KMZ, DXF or table.
+    """Read a site from a GIS file (also zipped), a DXF drawing or a table.
 
     Parameters
     ----------
@@ -28,4 +29,5 @@ def read_site(
     """
     reading = Reading(**{field.name: options.get(field.name) for field in fields(Reading)})
     as_line = bool(options.get("as_line"))
-    return Site(read_layer(path, reading, layer=layer, where=where, as_line=as_line), **options)
+    request = Request(layer, where, crs=options.get("crs"), is_site=True, as_line=as_line)
+    return Site(read_layer(path, reading, request), **options)

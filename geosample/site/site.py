@@ -38,7 +38,8 @@ class Site(Boundary):
     shape : GeoDataFrame, GeoSeries or geometry
         Polygons or closed lines make an area; open lines make a line site such as a levee.
     crs : optional
-        The CRS, if the shape lacks one or has it wrong. ``"local"`` means plain metres.
+        The CRS, if the shape lacks one or has it wrong. ``"local"`` means plain metres, and
+        ``"local:mm"`` or ``"local:ft"`` a drawing's own unit.
     exclude : layer, optional
         Ground that is not part of the site. A layer is a path, a GeoDataFrame or geometries;
         ``exclude``, ``obstacles`` and ``existing`` also take a list of paths or GeoDataFrames.
@@ -50,6 +51,8 @@ class Site(Boundary):
         Samples already taken. They count and do not move.
     as_line : bool
         Sample along a closed line, such as a ring levee, and not inside it.
+    transformation : str, optional
+        The datum shift to WGS 84, as an EPSG code or a PROJ pipeline.
     x, y, points_crs, encoding, decimal, sheet : optional
         How to read tables of points, where that cannot be worked out.
 
@@ -75,11 +78,14 @@ class Site(Boundary):
         self.reading = Reading(**reading)
         self.setback = checks.non_negative("setback", setback)
         with collect_warnings() as found:
-            features = as_layer(shape, "The site", self.reading)
+            features = as_layer(shape, "The site", self.reading, crs=crs, is_site=True)
+            self._layers_crs = features.crs if crs is None else crs
             self.options: dict[str, Any] = {"crs": crs, "setback": self.setback, "as_line": as_line}
             for role, source in zip(_ROLES, (exclude, obstacles, existing), strict=True):
                 self.options[role] = self._layers(role, source)
             super().__init__(features, crs, as_line, self.reading)
+            for layer in (features, *(one for role in _ROLES for one in self.options[role])):
+                self._check_unit(layer)
             self._placed: dict[str, list[Array]] = {}
             self._exclude()
             self._clear()
@@ -133,8 +139,30 @@ class Site(Boundary):
         return found
 
     def _layers(self, role: str, source: Any) -> list[Layer]:
-        points = role == "existing"
-        return [as_layer(one, f"--{role}", self.reading, points=points) for one in several(source)]
+        points, crs = role == "existing", self._layers_crs
+        return [
+            as_layer(one, f"--{role}", self.reading, points=points, crs=crs)
+            for one in several(source)
+        ]
+
+    def _check_unit(self, layer: Layer) -> None:
+        """A drawing's stated unit is too often a wrong default to be applied unasked."""
+        unit, crs = layer.unit, self.crs
+        if unit is None or self.is_parcel or str(self.options["crs"]).lower().startswith("local:"):
+            return
+        metres = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
+        if (crs is not None and crs.is_geographic) or math.isclose(
+            metres, unit.metres, rel_tol=1e-5
+        ):
+            return
+        used = "metres" if crs is None else f"the unit of {crs.name} ({crs.axis_info[0].unit_name})"
+        remedy = "scale the drawing in CAD"
+        if unit.code and (layer is self.features or not self.frame.on_earth):
+            remedy = f"pass --crs local:{unit.code}, or a CRS in that unit"
+        warn(
+            f"{layer.name} says that it is drawn in {unit.name}, but is read in {used}; if it "
+            f"really is in {unit.name}, {remedy}."
+        )
 
     def _footprint(self, role: str) -> tuple[Geometry, Array]:
         """The area of a role's layers at the site, and their bare lines and points."""
@@ -143,9 +171,8 @@ class Site(Boundary):
         for layer in self.options[role]:
             placed = layer.shapes()
             placed = self.to_local(placed, layer.crs) if len(layer) else placed
-            self._placed[role].append(placed)
-            near = placed[shapely.distance(self._drawn.envelope, placed) <= self.setback + 1]
-            area, rest = outline.footprint(near, layer.name)
+            area, rest = outline.footprint(placed, layer.name, self._drawn, self.setback + 1)
+            self._placed[role].append(outline.with_their_solids(placed, area))
             reached = shapely.distance(self._drawn, [area, *rest]) <= self.setback
             if not reached.any() and not self.is_parcel:
                 warn(f"{layer.name} misses the site altogether and has no effect; check its CRS.")

@@ -31,7 +31,11 @@ from .gdal import gdal_call
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".wkt")
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _HEADER_ROWS = 100
-_WKT = re.compile(r"\s*(multi)?(polygon|linestring|point)\s*z?m?\s*\(", re.IGNORECASE)
+_WKT = re.compile(
+    r"\s*(srid=\d+;)?(multi|curve|compound|circular|geometry)?"
+    r"(polygon|(line)?string|point|curve|surface|collection)\s*z?m?\s*\(",
+    re.IGNORECASE,
+)
 _STATION = re.compile(r"[kK]?\d+\+\d")
 _SUMMARY = re.compile(
     r"((grand )?total|summe?|mean|average|median|min(imum)?|max(imum)?|合計|合计|平均)\W*",

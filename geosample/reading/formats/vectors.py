@@ -2,64 +2,74 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
-import zipfile
-import zlib
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
 
-from ...base import limits
+from ...base.arrays import Array
 from ...base.checks import listing
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...geometry import shapes
+from ...geometry.lines.rings import enclosed
 from ..layer import Layer
-from . import encodings, shapefiles
+from ..request import Request
+from . import archives, encodings, kinds, omissions, shapefiles
+from .dxf.drawing import read_drawing
 from .gdal import WHERE_REMEDY, gdal_call
 
-_IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".kml", ".dxf")
 _KINDS = {0: "point", 1: "line", 2: "polygon"}
+_GPX_VERTICES = ("route_points", "track_points")
+_OFFLINE = {"GML_DOWNLOAD_SCHEMA": "NO", "GML_DOWNLOAD_WFS_SCHEMA": "NO"}
 
 
-def read_vector(
-    path: Path,
-    *,
-    prefer: tuple[int, ...],
-    layer: str | None = None,
-    where: str | None = None,
-    encoding: str | None = None,
-    known: str = "",
-) -> Layer:
-    """The named layer, or the only one that holds the first of the dimensions in ``prefer``."""
+def read_vector(path: Path, request: Request) -> Layer:
+    """The named layer, or the only one that holds the kind of shape that is wanted."""
     name = path.name
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        if path.suffix.lower() in (".zip", ".kmz"):
-            path, layer = _unpacked(path, scratch, layer)
-        suffix = path.suffix.lower()
+        for depth in ("outer", "inner"):  # a zip may hold a KMZ
+            if path.suffix.lower() in (".zip", ".kmz"):
+                path, layer = archives.unpacked(path, scratch / depth, request)
+                request = replace(request, layer=layer)
+                kinds.refuse_foreign(path, f"{path.name} in {name}")
+        suffix, where = path.suffix.lower(), request.where
         if suffix in shapefiles.PARTS:
-            if layer not in (None, path.stem):
-                raise InputError(f"{name} is a shapefile and has no layer {layer!r}; drop --layer.")
-            return shapefiles.read_shapefile(path, scratch, where, encoding, known)
+            if request.layer not in (None, path.stem):
+                raise InputError(
+                    f"{name} is a shapefile and has no layer {request.layer!r}; drop --layer."
+                )
+            known = request.column or ""
+            return shapefiles.read_shapefile(path, scratch, where, request.encoding, known)
+        if suffix == ".dxf":
+            return read_drawing(path, name, scratch, request)
+        text = ""
         guesses: list[str] = []
         if suffix in (".geojson", ".json"):
-            text, guesses = encodings.decode(
-                path.read_bytes(), encoding, name, known + (where or "")
-            )
+            known = (request.column or "") + (where or "")
+            text, guesses = encodings.decode(path.read_bytes(), request.encoding, name, known)
             path = scratch / f"{path.stem}.geojson"
             path.write_text(text, "utf-8")
+        elif suffix in (".gml", ".xml"):  # GDAL would leave an index beside the user's file
+            for part in (path, path.with_suffix(".xsd"), path.with_suffix(".gfs")):
+                if part.is_file():
+                    shutil.copy2(part, scratch)
+            path = scratch / path.name
         remedy = WHERE_REMEDY if where else "check that it is a whole GIS file"
-        with gdal_call(f"{name} cannot be read ({{}}); {remedy}."):
-            if suffix == ".dxf" and layer is not None:
-                found = _drawing_layer(path, layer, where)
-            else:
-                found = _read(path, _chosen_layer(path, name, layer, prefer), where)
-        return Layer(found, name, encodings=tuple(guesses))
+        with gdal_call(f"{name} cannot be read ({{}}); {remedy}.", **_OFFLINE):
+            tables = [_read(path, k, where) for k in _chosen_layers(path, name, request)]
+        found = Layer(tables[0] if len(tables) == 1 else pd.concat(tables), name)
+        if text and where is None and found.has_shapes:
+            omissions.check_geojson(text, found.table.geometry.to_numpy(), name)
+        return replace(found, encodings=tuple(guesses))
 
 
-def _read(path: Path, layer: str, where: str | None, attributes: bool = True) -> pd.DataFrame:
+def _read(path: Path, layer: int, where: str | None, attributes: bool = True) -> pd.DataFrame:
     options = {"layer": layer, "where": where, "force_2d": True}
     try:
         return pyogrio.read_dataframe(path, columns=None if attributes else [], **options)
@@ -71,68 +81,65 @@ def _read(path: Path, layer: str, where: str | None, attributes: bool = True) ->
         return pyogrio.read_dataframe(path, on_invalid="fix", **options)  # a ring left unclosed
 
 
-def _drawing_layer(path: Path, layer: str, where: str | None) -> pd.DataFrame:
-    """GDAL gives a drawing's layers as a column."""
-    found = _read(path, "entities", where)
-    chosen = found["Layer"].str.lower() == layer.lower()
-    if not chosen.any():
-        names = listing(found["Layer"].unique())
-        raise InputError(f"{path.name} has no layer {layer!r}; pass --layer with one of: {names}.")
-    return found[chosen]
-
-
-def _chosen_layer(path: Path, name: str, layer: str | None, prefer: tuple[int, ...]) -> str:
-    names = [str(row[0]) for row in pyogrio.list_layers(path)]
-    if layer is not None:
-        if layer not in names:
-            raise InputError(
-                f"{name} has no layer {layer!r}; its layers are: {listing(names, 30)}."
-            )
-        return layer
+def _chosen_layers(path: Path, name: str, request: Request) -> list[int]:
+    """The layers to read, by number: more than one only where KML folders share a name."""
+    listed, suffix = pyogrio.list_layers(path), path.suffix.lower()
+    names = [str(row[0]) for row in listed]
+    if request.layer is not None and request.layer not in names:
+        raise InputError(
+            f"{name} has no layer {request.layer!r}; its layers are: {listing(names, 30)}."
+        )
     if not names:
         raise InputError(f"{name} holds no layer, and so no polygon; check the file.")
-    if len(names) == 1:
-        return names[0]
-    contents = {n: getattr(_read(path, n, None, attributes=False), "geometry", None) for n in names}
-    for dimension in prefer:
-        holding = [
-            n
-            for n, found in contents.items()
-            if found is not None and len(shapes.parts(found.to_numpy(), dimension))
-        ]
-        if len(holding) == 1:
-            return holding[0]
-        if holding:
+    contents = {}
+    if suffix == ".kml" or (request.layer is None and len(names) > 1):
+        spatial = [k for k, row in enumerate(listed) if row[1] is not None]
+        contents = {k: _read(path, k, None, False).geometry.to_numpy() for k in spatial}
+    if suffix == ".kml" and contents:
+        omissions.check_kml(path.read_bytes(), np.concatenate(list(contents.values())), name)
+    if request.layer is not None or len(names) == 1:
+        return [k for k, other in enumerate(names) if request.layer in (None, other)]
+    if suffix == ".gpx" and (len(contents[names.index("waypoints")]) or not request.points):
+        contents = {k: found for k, found in contents.items() if names[k] not in _GPX_VERTICES}
+    remedy = f"choose one with --layer for the site, or as '{name}|layername=NAME' for any file"
+    for dimension in request.dimensions:
+        holding = [k for k, found in contents.items() if len(shapes.parts(found, dimension))]
+        if len(holding) > 1:
+            choices = listing((names[k] for k in holding), 30)
             raise InputError(
-                f"{name} has several {_KINDS[dimension]} layers ({listing(holding, 30)}); choose "
-                f"one with --layer for the site, or as '{name}|layername=NAME' for any file."
+                f"{name} has several {_KINDS[dimension]} layers ({choices}); {remedy}."
             )
-    return names[0]
+        if holding:
+            used = contents.pop(holding[0])
+            others = [k for k, found in contents.items() if _could_matter(found, request)]
+            choices = listing(names[k] for k in others)
+            is_folder = suffix == ".kml" and request.is_site and dimension == 2
+            if is_folder and any(_adds_ground(contents[k], used) for k in others):
+                raise InputError(
+                    f"{name} holds both polygons and other closed lines, in the folders "
+                    f"{names[holding[0]]}, {choices}; choose the site with --layer, or draw every "
+                    "parcel as a polygon in one folder."
+                )
+            if others:
+                warn(
+                    f"Only the layer {names[holding[0]]} of {name} is used, and not {choices}; "
+                    f"to use another, {remedy}."
+                )
+            return holding
+    return [0]
 
 
-def _unpacked(path: Path, scratch: Path, layer: str | None) -> tuple[Path, str | None]:
-    """An archive's one GIS file, or the one that ``layer`` names; and any layer still to pick."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [m for m in archive.infolist() if "__MACOSX" not in m.filename]
-            limits.ARCHIVE_BYTES.check(sum(m.file_size for m in members), "unpack what is needed")
-            archive.extractall(scratch / "archive", members)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(f"{path.name} cannot be unpacked ({error}); unpack it by hand.") from None
-    found = sorted(p for p in scratch.rglob("*") if p.suffix.lower() in _IN_ARCHIVES)
-    if named := [p for p in found if p.stem == layer]:
-        found, layer = named, None
-    if len(found) > 1 and layer is None:
-        # Bytes 32 to 35 of a .shp give its shape type; those ending in 5 are polygons.
-        areas = [
-            p
-            for p in found
-            if p.suffix.lower() != ".shp" or p.read_bytes()[32:33] in b"\x05\x0f\x19"
-        ]
-        found = areas or found
-    if len(found) != 1:
-        choices = f"choose one with --layer: {listing(p.stem for p in found)}"
-        raise InputError(
-            f"{path.name} holds {len(found)} GIS files; {choices if found else 'check it'}."
-        )
-    return found[0], layer
+def _could_matter(found: Array, request: Request) -> bool:
+    """Points are no site, and lines no samples. What cannot be read could be anything."""
+    dimensions = shapely.get_dimensions(found)
+    if request.points:
+        return bool((dimensions <= 0).any())
+    return bool((dimensions != 0).any() if request.is_site else len(found))
+
+
+def _adds_ground(found: Array, polygons: Array) -> bool:
+    """Whether lines in degrees enclose ground that the polygons lack."""
+    lines = shapely.transform(shapes.parts(found, 1), lambda xy: xy * 1e5)
+    area = shapely.union_all(shapely.make_valid(shapes.parts(polygons, 2)))
+    area = shapely.transform(area, lambda xy: xy * 1e5)
+    return bool(enclosed(lines).area.difference(area).area > 0.01 * area.area)

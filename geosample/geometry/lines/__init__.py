@@ -1,0 +1,1 @@
+"""Lines as they are drawn: with gaps, in pieces, crossing and overlapping."""

@@ -1,0 +1,1 @@
+"""CAD drawings. GDAL reports neither hidden layers nor units, and reads no binary DXF."""
