@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,15 +14,18 @@ from ..errors import InputError
 from ..result import Result
 from ..site import Site
 from . import writers
+from .columns import fitted_names
 from .guard import files_of, refuse_input
 from .rasters import write_raster
+from .staging import Staging, scratch_folder
+from .verifying import verify_picture, write_checked
 
 RASTERS = (".tif", ".tiff")
 PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
 _LAYERS = writers.GIS + writers.TABLES
-_HOLDING = {"polygons": _LAYERS, "ground": _LAYERS, "cells": _LAYERS + RASTERS, "chart": PICTURES}
-_STALE = {".shp": (".prj", ".cpg", ".qix", ".sbn", ".sbx"), ".tif": (".tif.aux.xml", ".tif.ovr")}
+_SHAPES = tuple(suffix for suffix in _LAYERS if suffix != ".gpx")
+_HOLDING = {"polygons": _SHAPES, "ground": _SHAPES, "cells": _LAYERS + RASTERS, "chart": PICTURES}
 
 
 @dataclass(frozen=True)
@@ -56,15 +57,17 @@ def check_outputs(
     outputs: list[Output], site: Site, inputs: list[str], *, overwrite: bool, has_raster: bool
 ) -> None:
     """Refuse what could not be written, so that no search is wasted."""
-    seen = set()
+    seen: dict[str, list[Output]] = {}
     for output in outputs:
         path, formats = output.path, output.formats
+        if output.suffix == ".gpx" and formats == _SHAPES:
+            raise InputError("GPX holds points only; write this as .kml, .geojson or .gpkg.")
         if output.suffix not in formats:
             raise InputError(f"{path.name} is no format for this output; use {', '.join(formats)}.")
         if output.suffix in RASTERS and not (has_raster and not site.is_line):
-            *others, last = (tool.name for tool in TOOLS.values() if tool.has_raster)
+            *tools, last = (tool.name for tool in TOOLS.values() if tool.has_raster)
             raise InputError(
-                f"{path.name} cannot be written: only {', '.join(others)} and {last} make rasters, "
+                f"{path.name} cannot be written: only {', '.join(tools)} and {last} make rasters, "
                 "and not for a line, given points or --by; use .gpkg or .csv."
             )
         if output.suffix in writers.ON_EARTH and not site.frame.on_earth:
@@ -78,10 +81,17 @@ def check_outputs(
             raise InputError(
                 f"{path} cannot be written ({error.strerror}); choose another."
             ) from None
-        key = path.resolve(), output.part if output.suffix == ".gpkg" else None
-        if key in seen:
+        # Names that differ only in case are one file on Windows and macOS.
+        others = seen.setdefault(str(path.resolve()).casefold(), [])
+        if not all(_may_share(output, other) for other in others):
             raise InputError(f"{path} is named for two outputs; give each its own file.")
-        seen.add(key)
+        others.append(output)
+
+
+def _may_share(one: Output, other: Output) -> bool:
+    """Whether they are different layers of one GeoPackage."""
+    same = one.path.resolve() == other.path.resolve()
+    return same and one.suffix == ".gpkg" and one.part != other.part
 
 
 def _check_place(path: Path, inputs: list[str], overwrite: bool) -> None:
@@ -90,37 +100,29 @@ def _check_place(path: Path, inputs: list[str], overwrite: bool) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file.")
     refuse_input(path, inputs)
-    present = files_of(path)
-    if present and not overwrite:
-        raise InputError(f"{present[0]} already exists; pass --overwrite, or choose a new name.")
-    tempfile.TemporaryFile(dir=path.parent).close()
+    real = Path(os.path.realpath(path))
+    if real.is_symlink() or real.suffix.lower() != path.suffix.lower():
+        raise InputError(f"{path} links to {real}, which is no file of that format; name another.")
+    found = files_of(path) or files_of(real)
+    if found and not overwrite:
+        raise InputError(f"{found[0]} already exists; pass --overwrite, or choose a new name.")
+    for file in files_of(real):
+        if file.exists() and not os.access(file, os.W_OK):
+            raise InputError(f"{file} is read-only; allow writing to it, or choose a new name.")
+        if file.name.lower().endswith(".gpkg-wal") and real.exists():
+            raise InputError(
+                f"{path.name} is open in another program; close it or choose a new name."
+            )
+    scratch_folder(real.parent).rmdir()
 
 
 def write_outputs(result: Result, outputs: list[Output], *, overwrite: bool = False) -> None:
     """Write all of the files or, if one fails, none."""
     has_raster = result.surface is not None
     check_outputs(outputs, result.site, result.inputs, overwrite=overwrite, has_raster=has_raster)
-    try:
-        with ExitStack() as stack:
-            folders: dict[Path, Path] = {}
-            for output in outputs:
-                target = output.path.resolve()
-                if target not in folders:
-                    scratch = tempfile.TemporaryDirectory(prefix=".geosample-", dir=target.parent)
-                    folders[target] = Path(stack.enter_context(scratch))
-                    if output.suffix == ".gpkg" and target.exists():
-                        writers.copy_geopackage(target, folders[target] / target.name)
-                _write(result, output.part, folders[target] / target.name)
-            for target, folder in folders.items():
-                for suffix in _STALE.get(target.suffix.lower(), ()) if target.exists() else ():
-                    target.with_name(target.stem + suffix).unlink(missing_ok=True)
-                for file in sorted(folder.iterdir()):
-                    file.replace(target.with_name(file.name))
-    except OSError as error:
-        raise InputError(
-            f"{target.name} cannot be written ({error.strerror or error}); close it in other "
-            "programs, or choose another place."
-        ) from None
+    with Staging() as staging:
+        for output in outputs:
+            _write(result, output.part, staging.path(output.path))
 
 
 def _write(result: Result, part: str | None, path: Path) -> None:
@@ -129,24 +131,33 @@ def _write(result: Result, part: str | None, path: Path) -> None:
     if suffix in PAGES:
         from ..report.page import report_html
 
-        path.write_text(report_html(result), "utf-8")
+        write_checked(path, [report_html(result)])
     elif suffix in PICTURES:
         from ..report.figures import save_picture
 
-        save_picture(result, path, part)
+        try:
+            save_picture(result, path, part)
+        except Exception as error:
+            # Closing a PDF on a full disk raises a second error, which hides the first.
+            if isinstance(error.__context__, OSError):
+                raise error.__context__ from None
+            raise
+        verify_picture(path)
     elif suffix in RASTERS:
         write_raster(present(result.surface)().raster(result.site.frame), path)
     elif suffix in writers.TABLES:
-        writers.write_table(result.table if part is None else _flat(result, part), path, name)
+        writers.write_table(result.table if part is None else _flat(result, part, path), path, name)
     elif suffix in writers.ON_EARTH:
         writers.write_layer(result.in_wgs84(part), path, name)
     else:
         writers.write_layer(result.points if part is None else result.layer(part), path, name)
 
 
-def _flat(result: Result, part: str) -> pd.DataFrame:
+def _flat(result: Result, part: str, path: Path) -> pd.DataFrame:
+    """A layer as a table: cells get ``x`` and ``y``, and other shapes ``wkt``."""
     layer = result.layer(part)
     table = pd.DataFrame(layer.drop(columns="geometry"))
     if PARTS[part].holds == "cells":
         return table.assign(x=layer.geometry.x, y=layer.geometry.y)
+    table.columns = fitted_names(list(map(str, table)), path.name, reserved=["wkt"])
     return table.assign(wkt=layer.geometry.to_wkt(rounding_precision=9))

@@ -1,10 +1,8 @@
-"""One writer for each vector and table format."""
+"""One writer for each vector and table format. Each checks what it wrote."""
 
 from __future__ import annotations
 
 import re
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +10,17 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..reading.formats.gdal import gdal_call
 from ..reading.values import is_numeric
+from . import verifying, wgs84
+from .columns import cut, fitted_names, free_name
 
 ON_EARTH = (".geojson", ".json", ".kml", ".gpx")
 GIS = (".gpkg", ".shp", *ON_EARTH)
 TABLES = (".csv", ".xlsx")
 _SHEET_ROWS = 1_048_575
-# A shapefile's column names have ten letters at most.
+_DBF_NAME_BYTES, _DBF_TEXT_BYTES = 10, 254
 _SHORT_NAMES = {
     "composite_id": "composite",
     "cross_variance": "cross_var",
@@ -31,69 +31,79 @@ _SHORT_NAMES = {
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
     """A layer, in the GIS format of the path's extension; in WGS 84 if that is `ON_EARTH`."""
     suffix = path.suffix.lower()
-    options: dict[str, Any] = {"layer": name}
     if suffix == ".gpkg":
-        # Version 1.2 opens in older QGIS without a warning.
-        options |= {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
+        _write_geopackage(layer, path, name)
     elif suffix == ".shp":
-        layer, options = layer.rename(columns=_SHORT_NAMES), {"driver": "ESRI Shapefile"}
+        _write_shapefile(layer, path)
     elif suffix == ".gpx":
-        if not (layer.geom_type == "Point").all():
-            raise InputError("GPX holds points only; write this as .kml, .geojson or .gpkg.")
-        layer = gpd.GeoDataFrame({"name": _names(layer)}, geometry=layer.geometry)
-        options = {"driver": "GPX", "layer": "waypoints", "geometry_type": "Point"}
+        verifying.write_checked(path, wgs84.gpx(layer))
     elif suffix == ".kml":
-        layer = layer.assign(kml_label=_names(layer))
-        options |= {"driver": "KML", "dataset_options": {"NameField": "kml_label"}}
+        verifying.write_checked(path, wgs84.kml(layer, name, path.name))
     else:
-        options |= {
-            "driver": "GeoJSON",
-            "layer_options": {"RFC7946": "YES", "COORDINATE_PRECISION": "9"},
-        }
-    if not len(layer):
-        options.setdefault("geometry_type", "Point" if "x" in layer else "MultiPolygon")
-    with gdal_call(f"{path.name} cannot be written ({{}}); try another format."):
-        pyogrio.write_dataframe(layer, path, **options)
+        verifying.write_checked(path, wgs84.geojson(layer, name))
 
 
-def _names(layer: gpd.GeoDataFrame) -> pd.Series:
-    column = next((c for c in ("sample_id", "composite_id", "cell_id") if c in layer), None)
-    return pd.Series(
-        range(1, len(layer) + 1) if column is None else layer[column], layer.index
-    ).astype(str)
+def _write_geopackage(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    layer = _renamed(layer, path)
+    earlier = verifying.geopackage_layers(path)
+    # The format's own two columns give way to the user's.
+    own = {"FID": free_name("fid", layer), "GEOMETRY_NAME": free_name("geom", layer)}
+    # Version 1.2 opens in older QGIS without a warning.
+    version = {"VERSION": "1.2"}
+    _through_gdal(layer, path, "GPKG", layer=name, dataset_options=version, layer_options=own)
+    verifying.verify_geopackage(path, layer, name, earlier)
 
 
-def copy_geopackage(source: Path, target: Path) -> None:
-    """Copy a GeoPackage, so that its other layers survive. Anything else of that name does not."""
-    if source.with_name(source.name + "-wal").exists():
-        raise InputError(
-            f"{source.name} is open in another program; close it or choose a new name."
-        )
-    with source.open("rb") as file:
-        if file.read(15) != b"SQLite format 3":
-            return
-    try:
-        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
-            old.backup(new)
-    except sqlite3.Error as error:
-        raise InputError(f"{source.name} is damaged ({error}); choose a new name.") from None
+def _write_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:
+    layer = layer.rename(columns=lambda c: _SHORT_NAMES.get(c, str(c).replace(":", "_")))
+    layer = _renamed(layer, path, _DBF_NAME_BYTES)
+    for column in layer.columns.drop("geometry"):
+        if layer[column].dtype.kind == "O" and any(map(_is_too_long, layer[column])):
+            warn(f"In {path.name} the text of {column!r} is cut to {_DBF_TEXT_BYTES} bytes.")
+            layer[column] = [
+                cut(cell, _DBF_TEXT_BYTES) if _is_too_long(cell) else cell for cell in layer[column]
+            ]
+    _through_gdal(layer, path, "ESRI Shapefile")
+    verifying.verify_shapefile(path, layer)
+    if layer.crs is not None and not path.with_suffix(".prj").exists():
+        warn(f"{path.name} has no .prj, as a shapefile cannot state this CRS; write .gpkg instead.")
+    # GDAL writes the extension in lower case.
+    if not path.exists():
+        path.with_suffix(".shp").rename(path)
+
+
+def _is_too_long(cell: Any) -> bool:
+    return isinstance(cell, str) and len(cell.encode()) > _DBF_TEXT_BYTES
+
+
+def _renamed(layer: gpd.GeoDataFrame, path: Path, width: int | None = None) -> gpd.GeoDataFrame:
+    table = pd.DataFrame(layer.drop(columns="geometry"))
+    table.columns = fitted_names(list(map(str, table)), path.name, width=width)
+    return gpd.GeoDataFrame(table, geometry=layer.geometry)
+
+
+def _through_gdal(table: pd.DataFrame, path: Path, driver: str, **options: Any) -> None:
+    if isinstance(table, gpd.GeoDataFrame) and not len(table):
+        options["geometry_type"] = "Point" if "x" in table else "MultiPolygon"
+    with gdal_call(verifying.failure(path)):
+        pyogrio.write_dataframe(table, path, driver=driver, encoding="UTF-8", **options)
 
 
 def write_table(table: pd.DataFrame, path: Path, name: str) -> None:
-    """CSV or xlsx. Shapes other than points become a ``wkt`` column."""
+    """CSV or xlsx."""
     if path.suffix.lower() == ".xlsx":
         if len(table) > _SHEET_ROWS:
             raise InputError(f"A worksheet cannot hold {len(table):,} rows; write .csv instead.")
-        with gdal_call(f"{path.name} cannot be written ({{}}); write .csv instead."):
-            pyogrio.write_dataframe(table, path, layer=name, driver="XLSX")
+        _through_gdal(table, path, "XLSX", layer=name)
+        verifying.verify_workbook(path)
         return
-    table = table.rename(columns=_inert)
+    table = table.copy()
     for column in table.columns:
         if not pd.api.types.is_numeric_dtype(table[column]):
             table[column] = table[column].map(_inert)
-    text = table.to_csv(index=False, lineterminator="\n")
+    text = table.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
     # Without the byte-order mark, Excel reads UTF-8 as its own code page.
-    path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig")
+    verifying.write_checked(path, ["" if text.isascii() else "\ufeff", text])
 
 
 def _inert(cell: Any) -> Any:
