@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import re
 import shlex
 from pathlib import Path
 from typing import Any
@@ -40,7 +42,7 @@ def crs_name(crs: CRS | None) -> str:
 def note_call(result: Result, options: dict[str, Any]) -> None:
     """Store the command that repeats a result, and the files that it must never overwrite."""
     tool, site, origin = result.tool, result.site, result.site.features.origin
-    chosen = {"layer": origin.layer, "where": origin.where} if origin else {}
+    chosen = {"layer": origin.layer, "where": origin.where} if origin and origin.given else {}
     options = {**options, **chosen, **site.options, **vars(site.reading), "site": site.features}
     options["seed"] = result.summary["seed"]
     result.inputs = input_paths(tool, options)
@@ -58,13 +60,27 @@ def note_call(result: Result, options: dict[str, Any]) -> None:
         else:
             for item in value if isinstance(value, list | tuple | np.ndarray) else [value]:
                 words += [flag(name), _word(item)]
-    result.command = shlex.join(words)
+    result.command = command_line(words, windows=os.name == "nt")
+
+
+def command_line(words: list[str], *, windows: bool) -> str:
+    """Words quoted for a POSIX shell, or for cmd.exe, which keeps single quotes."""
+    return " ".join(map(_for_cmd if windows else shlex.quote, words))
+
+
+def _for_cmd(word: str) -> str:
+    if re.fullmatch(r"[\w.:/\\+-]+", word):
+        return word
+    # cmd.exe expands %NAME% even within quotes, so a percent sign is escaped outside them.
+    # Backslashes are doubled where a quote follows, and so is a quote.
+    pieces = (re.sub(r'(\\+)(?="|\Z)', r"\1\1", p).replace('"', '""') for p in word.split("%"))
+    return "^%".join(f'"{piece}"' if piece else "" for piece in pieces) or '""'
 
 
 def input_paths(tool: Tool, options: dict[str, Any]) -> list[str]:
     """The files that a call's layers come from."""
     sources = [one for name in _layer_options(tool) for one in several(options.get(name))]
-    return [path for path in map(_path, sources) if path is not None]
+    return list(dict.fromkeys(path for source in sources for path in _paths(source)))
 
 
 def _layer_options(tool: Tool) -> list[str]:
@@ -72,21 +88,27 @@ def _layer_options(tool: Tool) -> list[str]:
     return [option.name for option in offered if option.is_layer]
 
 
-def _path(source: Any) -> str | None:
+def _paths(source: Any) -> list[str]:
+    """A file as it was named too, since a link's sidecars lie beside the link."""
     if is_path(source):
-        return str(Path(split_source(source)[0]).expanduser().resolve())
-    if isinstance(source, Layer) and source.origin is not None:
-        return str(source.origin.path)
-    return None
+        return [str(Path(split_source(source)[0]).expanduser().absolute())]
+    if not isinstance(source, Layer) or source.origin is None:
+        return []
+    path, given = source.origin.path, Path(source.origin.given).absolute()
+    return [str(path), str(given)] if os.path.realpath(given) == str(path) else [str(path)]
 
 
 def _file(role: str, source: Any) -> str:
-    """A file as the user named it, or a placeholder for a layer that was only in memory."""
+    """A file as the user named it, or a placeholder where no argument gives the same layer.
+
+    That is so of a layer in memory, of one whose origin has an empty ``given``, as a selection
+    or unsaved edits have, and of a filtered layer other than the site, which has ``--where``.
+    """
     if is_path(source):
         return str(source)
-    if not isinstance(source, Layer) or source.origin is None:
+    origin = source.origin if isinstance(source, Layer) else None
+    if origin is None or not origin.given or (origin.where and role != "site"):
         return f"<{role}>"
-    origin = source.origin
     # The site's layer has a flag of its own.
     if origin.layer and role != "site":
         return f"{origin.given}|layername={origin.layer}"
@@ -96,4 +118,4 @@ def _file(role: str, source: Any) -> str:
 def _word(value: Any) -> str:
     if isinstance(value, CRS):
         return value.to_string()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
