@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import json
 import multiprocessing
 import os
@@ -17,6 +18,8 @@ from ..base import checks
 from ..base.progress import Callback
 from ..catalogue.entries import Tool
 from ..errors import GeosampleError, InputError, collect_warnings
+
+_WORKER_PATIENCE = 15  # seconds
 
 
 def run(tool: Tool, values: dict[str, Any]) -> None:
@@ -67,6 +70,7 @@ def _executor(jobs: int | None, scheduler: str | None, grouped: bool) -> Iterato
         raise InputError("--jobs and --scheduler share out the groups of --by; pass that too.")
     if scheduler is not None:
         with _dask_client(scheduler) as client:
+            _await_worker(client, scheduler)
             yield client.get_executor(pure=False)
     elif jobs is not None and checks.whole("jobs", jobs) > 1:
         context = multiprocessing.get_context("spawn")
@@ -87,6 +91,19 @@ def _dask_client(address: str) -> Any:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"No Dask scheduler answers at {address}; check --scheduler.") from None
+
+
+def _await_worker(client: Any, address: str) -> None:
+    if client.nthreads():
+        return
+    click.echo(f"Waiting up to {_WORKER_PATIENCE} s for a Dask worker.", err=True)
+    try:
+        # An adaptive cluster starts a worker only once it has a task.
+        client.submit(int, pure=False).result(timeout=_WORKER_PATIENCE)
+    except (TimeoutError, asyncio.TimeoutError):
+        raise InputError(
+            f"The Dask scheduler at {address} has no worker; start one with: dask worker {address}"
+        ) from None
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from geosample.catalogue import TOOLS
+from geosample.cli import running
 from geosample.tools.detection import hotspot
 
 MAIN_JOB = ("--radius", 15, "--confidence", 0.95)
@@ -84,3 +85,14 @@ def test_help_does_not_import_the_scientific_stack():
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "hotspot" in done.stdout
     assert not imported & {"numpy", "scipy", "pandas", "shapely", "pyproj", "matplotlib"}
+
+
+def test_a_scheduler_with_no_worker_is_an_error(run, samples, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(running, "_WORKER_PATIENCE", 0.1)
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        words = ("--spacing", 30, "--by", "name", "--scheduler", cluster.scheduler_address)
+        assert run("grid", samples / "site.shp", *words) == 2
+    assert "has no worker; start one with: dask worker" in run.err
