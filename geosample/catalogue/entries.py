@@ -1,4 +1,7 @@
-"""What the catalogue is made of: a tool, with its options, its figures and its files."""
+"""What the catalogue is made of: a tool, with its options, its figures and its files.
+
+The catalogue must import on Python 3.9, so that an old QGIS can say why the tools cannot run.
+"""
 
 from __future__ import annotations
 
@@ -105,7 +108,7 @@ class Destination:
     by_default: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Tool:
     """All that the library, the command, QGIS and the report know of a tool."""
 
