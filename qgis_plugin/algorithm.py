@@ -20,8 +20,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from . import library, parameters, rasters, sinks, styles, worker
-from .inputs import is_unset
+from . import library, parameters, worker
+from .outputs import destinations, sinks, styles
+from .requirements import missing_dependencies
 
 TOOLS = library.load("catalogue").TOOLS
 
@@ -71,11 +72,11 @@ class Algorithm(QgsProcessingAlgorithm):
         return ["soil", "sampling", "contamination", self.tool.name]
 
     def shortHelpString(self) -> str:
-        texts = (library.missing_dependencies(), self.tool.help, _HELP_ENDING)
+        texts = (missing_dependencies(), self.tool.help, _HELP_ENDING)
         return "\n".join(escape(text, quote=False) for text in texts if text)
 
     def canExecute(self) -> tuple[bool, str]:
-        missing = library.missing_dependencies()
+        missing = missing_dependencies()
         return not missing, missing
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -112,94 +113,42 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, given: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
-        if missing := library.missing_dependencies():
+        if missing := missing_dependencies():
             raise QgsProcessingException(missing)
         given = parameters.by_index(given, self.options)
-        wanted = [place for place in self.tool.destinations if not is_unset(given.get(place.name))]
-        files = {
-            name: self.parameterAsFileOutput(given, name, context)
-            for name in ("REPORT", "FIELD_KIT")
-            if not is_unset(given.get(name))
-        }
-        targets = [*files.values(), *(_target(given[place.name]) for place in wanted)]
-        for folder in (Path(target).parent for target in targets if Path(target).is_absolute()):
-            if not folder.is_dir():
-                raise QgsProcessingException(
-                    f"The folder {folder} does not exist; create it first."
-                )
-        request = worker.Request(
-            self.tool,
-            parameters.arguments(self, self.options, given, context, feedback),
-            {place.part for place in wanted} | ({"report"} if "REPORT" in files else set()),
-            targets,
-            files.get("FIELD_KIT", ""),
-        )
+        targets = destinations.targets(self, given, context)
+        arguments, sources = parameters.arguments(self, self.options, given, context, feedback)
+        request = worker.Request(self.tool, arguments, sources, targets)
         outcome = None if feedback.isCanceled() else worker.run(request, feedback)
         if outcome is None:
             return {}
+        for message in outcome.warnings:
+            feedback.pushWarning(parameters.in_dialog_words(message, self.options))
         if outcome.error:
             raise QgsProcessingException(parameters.in_dialog_words(outcome.error, self.options))
 
-        results: dict[str, Any] = dict(files)
-        if "REPORT" in files:
-            Path(files["REPORT"]).write_text(outcome.parts["report"], "utf-8")
-        for place in self._written(wanted, given, outcome, context, feedback):
-            results[place.name] = self._write(place, given, outcome, context, feedback)
-        for message in outcome.summary["warnings"]:
-            feedback.pushWarning(parameters.in_dialog_words(message, self.options))
+        results: dict[str, Any] = {}
+        for target in targets:
+            if target.name in outcome.files:
+                results[target.name] = outcome.files[target.name]
+                destinations.load_on_completion(self, given, target, results[target.name], context)
+            elif target.part == "raster":
+                feedback.pushInfo(
+                    "A line, given points or groups have no raster; see the points instead."
+                )
+        for name, features in outcome.features.items():
+            if name not in {target.name for target in targets}:
+                given[name] = QgsProcessingOutputLayerDefinition(
+                    "TEMPORARY_OUTPUT", context.project()
+                )
+            results[name] = sinks.write(self, given, name, features, outcome.crs, context, feedback)
+        for place in self.tool.destinations:
+            if place.name in results:
+                details = outcome.style_details.get(place.style, ())
+                styles.style_on_load(context, results[place.name], place.style, *details)
         feedback.pushInfo(outcome.conclusion)
         feedback.setProgress(100)
         return results | self._figures(outcome)
-
-    def _written(
-        self,
-        wanted: list[Any],
-        given: dict[str, Any],
-        outcome: worker.Outcome,
-        context: Any,
-        feedback: Any,
-    ) -> list[Any]:
-        """Those that the result has. Where it has no raster, its points stand in."""
-        places = [place for place in wanted if place.part in outcome.parts]
-        raster = next((p for p in wanted if p.part == "raster" and p not in places), None)
-        if raster is not None:
-            feedback.pushInfo(
-                "A line, given points or groups have no raster; see the points instead."
-            )
-            for place in self.tool.destinations:
-                if place.style == "graded" and place not in places:
-                    given[place.name] = QgsProcessingOutputLayerDefinition(
-                        "TEMPORARY_OUTPUT", context.project()
-                    )
-                    places.append(place)
-        return places
-
-    def _write(
-        self,
-        place: Any,
-        given: dict[str, Any],
-        outcome: worker.Outcome,
-        context: Any,
-        feedback: Any,
-    ) -> str:
-        part = outcome.parts[place.part]
-        if place.part != "raster":
-            layer = sinks.write(self, given, place.name, part, outcome.crs, context, feedback)
-            shown = [outcome.shown_band] if place.style == "graded" else []
-            styles.style_on_load(context, layer, place.style, *shown)
-            return layer
-        import numpy as np
-
-        path = self.parameterAsOutputLayer(given, place.name, context)
-        rasters.write(part, path)
-        band, values = (
-            list(part.bands).index(outcome.shown_band) + 1,
-            part.bands[outcome.shown_band],
-        )
-        styles.style_on_load(
-            context, path, place.style, band, float(np.nanmin(values)), float(np.nanmax(values))
-        )
-        return str(path)
 
     def _figures(self, outcome: worker.Outcome) -> dict[str, Any]:
         summary = outcome.summary
@@ -208,8 +157,3 @@ class Algorithm(QgsProcessingAlgorithm):
             "CONCLUSION": outcome.conclusion,
             "SUMMARY": json.dumps(summary),
         }
-
-
-def _target(value: Any) -> str:
-    """A destination as text, without creating it."""
-    return str(value.sink.staticValue() if hasattr(value, "sink") else value)

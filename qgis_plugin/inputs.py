@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 from qgis.core import (
     NULL,
@@ -14,12 +13,16 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from . import library
+from . import drawings, library
+from .sources import WORKBOOKS, Rows, Source
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".ods")
+_TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _FILES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".dxf", ".gpx", *_TABLES)
 
 
@@ -33,36 +36,44 @@ def _is_null(value: Any) -> bool:
     return type(value).__name__ == "QVariant" and value.isNull()
 
 
+def evaluated(value: Any, context: Any) -> Any:
+    """A parameter's value; in a model, it may be an expression."""
+    if isinstance(value, QgsProperty):
+        return value.valueAsString(context.expressionContext())[0]
+    return value
+
+
 def read_source(
     algorithm: Any, given: dict[str, Any], name: str, context: Any, feedback: Any
-) -> Callable[[], Any]:
-    """A function that gives the layer as the library takes it."""
-    path = _plain_file(given[name], context)
-    if path is not None:
-        return partial(Path, path)
+) -> Source:
+    """The file, where the library reads it better than QGIS; else the features."""
+    value, is_whole = given[name], True
+    if hasattr(value, "selectedFeaturesOnly"):
+        chosen = value.selectedFeaturesOnly or getattr(value, "filterExpression", "")
+        value, is_whole = value.source, not chosen and value.featureLimit < 0
+    layer = value = evaluated(getattr(value, "sink", value), context)
+    if isinstance(value, str):
+        layer = QgsProcessingUtils.mapLayerFromString(value, context, False)
+        if layer is None and is_whole and value.lower().endswith(_FILES) and _is_file(value):
+            return Source([value], Path(value))
+        if layer is None:
+            layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
+    found = Source([])
+    if isinstance(layer, QgsVectorLayer):
+        found = _file_of(layer)
+        is_whole = is_whole and _is_unedited(layer)
+        if is_whole and not layer.subsetString() and _goes_by_path(layer, found):
+            return found
+        found.is_as_saved = found.is_as_saved and is_whole
     # A source, unlike a layer's path, honours selections and unsaved edits.
     source = algorithm.parameterAsSource(given, name, context)
     if source is None:
         raise QgsProcessingException(algorithm.invalidSourceError(given, name))
-    rows, shapes = [], []
-    # The library repairs invalid outlines, and says so.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        if feedback.isCanceled():
-            break
-        rows.append([_plain(cell) for cell in feature.attributes()])
-        shapes.append(_wkb(feature.geometry()))
-    crs = source.sourceCrs()
-    code = (
-        crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt() if crs.isValid() else None
-    )
-    layer = algorithm.parameterAsVectorLayer(given, name, context)
-    file = "" if layer is None else layer.source().split("|")[0]
-    origin = Path(file) if _is_file(file) else None
-    label = origin.name if origin else source.sourceName()
-    spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
-    names = source.fields().names()
-    return partial(_layer, names, rows, shapes if spatial else None, code, label, origin)
+    found.name, found.crs = source.sourceName(), _code(source.sourceCrs())
+    found.rows = _rows(source, feedback)
+    if found.path and found.path.suffix.lower() == ".dxf":
+        found.rows = drawings.model_space(found.rows, found.path, feedback)
+    return found
 
 
 def _is_file(text: str) -> bool:
@@ -72,17 +83,84 @@ def _is_file(text: str) -> bool:
         return False
 
 
-def _plain_file(value: Any, context: Any) -> str | None:
-    """A file that the library reads better than QGIS: one not loaded, or an unedited table."""
-    layer = value if hasattr(value, "isModified") else None
-    if isinstance(value, str):
-        layer = QgsProcessingUtils.mapLayerFromString(value, context, False)
-        if layer is None:
-            return value if _is_file(value) and value.lower().endswith(_FILES) else None
-    if layer is None or layer.providerType() != "ogr" or layer.isSpatial():
+def _is_unedited(layer: Any) -> bool:
+    """Whether it has no unsaved edit, and no field that is joined or computed."""
+    return (
+        not layer.isModified() and layer.fields().count() == layer.dataProvider().fields().count()
+    )
+
+
+def _file_of(layer: Any) -> Source:
+    """What is known of the file behind a layer, if there is one."""
+    joined = [join.joinLayer() for join in layer.vectorJoins()]
+    found = Source([one.source() for one in (layer, *joined) if one is not None])
+    path = library.load("writing.guard").source_path(layer.source())
+    if path is None or not path.exists():
+        return found
+    found.path, found.crs, suffix = path, _code(layer.crs()), path.suffix.lower()
+    if layer.providerType() == "delimitedtext":
+        encoding = _text_settings(layer).get("encoding", "")
+        if encoding.lower() not in ("", "utf-8", "system"):
+            found.reading["encoding"] = encoding
+    if layer.providerType() != "ogr":
+        return found
+    parts = _parts(layer)
+    found.layer, found.where = parts.get("layerName") or None, layer.subsetString() or None
+    if suffix in WORKBOOKS and found.layer:
+        found.reading["sheet"] = found.layer
+    found.is_as_saved = (
+        Path(parts["path"]) == path
+        and suffix not in (*_TABLES, ".dxf")
+        and not {"geometryType", "layerId", "openOptions"} & parts.keys()
+        and not (found.where or "").lstrip().lower().startswith("select")
+        and layer.crs() == layer.dataProvider().crs()
+    )
+    return found
+
+
+def _goes_by_path(layer: Any, found: Source) -> bool:
+    """Whether it is a table without shapes, or all of a drawing."""
+    if found.path is None:
+        return False
+    suffix = found.path.suffix.lower()
+    if layer.providerType() == "delimitedtext":
+        settings = _text_settings(layer)
+        is_plain = settings.get("type", "csv") == "csv" and settings.get("useHeader") != "No"
+        return suffix in _TABLES and is_plain and not layer.isSpatial()
+    if layer.providerType() != "ogr" or Path(_parts(layer)["path"]) != found.path:
+        return False
+    if suffix == ".dxf":
+        return "geometryType" not in _parts(layer) or drawings.is_all_of(layer, found.path)
+    return suffix in _TABLES and not layer.isSpatial() and "layerId" not in _parts(layer)
+
+
+def _parts(layer: Any) -> dict[str, Any]:
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    return {key: value for key, value in parts.items() if not is_unset(value)}
+
+
+def _text_settings(layer: Any) -> dict[str, str]:
+    return dict(parse_qsl(layer.source().partition("?")[2]))
+
+
+def _code(crs: Any) -> str | None:
+    if not crs.isValid():
         return None
-    untouched = not layer.isModified() and not layer.subsetString() and not layer.vectorJoins()
-    return layer.source() if untouched and layer.source().lower().endswith(_TABLES) else None
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
+
+
+def _rows(source: Any, feedback: Any) -> Rows:
+    cells, shapes = [], []
+    # The library repairs invalid outlines, and says so. It also does all reprojection, so the
+    # request names no CRS.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if feedback.isCanceled():
+            break
+        cells.append([_plain(cell) for cell in feature.attributes()])
+        shapes.append(_wkb(feature.geometry()))
+    is_spatial = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    return Rows(source.fields().names(), cells, shapes if is_spatial else None)
 
 
 def _plain(cell: Any) -> Any:
@@ -102,23 +180,3 @@ def _wkb(geometry: QgsGeometry) -> bytes | None:
     flat.dropZValue()
     flat.dropMValue()
     return bytes(flat.asWkb())
-
-
-def _layer(
-    names: list[str],
-    rows: list[Any],
-    shapes: list[Any] | None,
-    crs: str | None,
-    name: str,
-    file: Path | None,
-) -> Any:
-    import geopandas as gpd
-    import pandas as pd
-    import shapely
-
-    table = pd.DataFrame(rows, range(1, len(rows) + 1), names).infer_objects()
-    if shapes is not None:
-        table = table.drop(columns="geometry", errors="ignore")
-        table = gpd.GeoDataFrame(table, geometry=shapely.from_wkb(shapes or []), crs=crs)
-    layers = library.load("reading.layer")
-    return layers.Layer(table, name, layers.Origin.of(file) if file else None)

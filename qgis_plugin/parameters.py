@@ -20,7 +20,9 @@ from qgis.core import (
 )
 
 from . import library, rasters
+from .datums import project_transformation
 from .inputs import is_unset, read_source
+from .sources import Source
 
 options, Option = library.load("catalogue.options"), library.load("catalogue.entries").Option
 
@@ -107,18 +109,24 @@ def by_index(given: dict[str, Any], offered: list[Any]) -> dict[str, Any]:
 
 def arguments(
     algorithm: Any, offered: list[Any], given: dict[str, Any], context: Any, feedback: Any
-) -> dict[str, Any]:
-    """The options that are set. Layers come as functions, to be called on the worker's thread."""
+) -> tuple[dict[str, Any], dict[str, Source]]:
+    """The options that are set, and the layers among them.
+
+    An option that is a function is to be called on the worker's thread.
+    """
     found: dict[str, Any] = {}
+    layers: dict[str, Source] = {}
     value: Any
     for option in offered:
         name, kind = parameter_name(option.name), option.kind
         if is_unset(given.get(name)):
             continue
         if option.is_layer:
-            value = read_source(algorithm, given, name, context, feedback)
+            value = layers[option.name] = read_source(algorithm, given, name, context, feedback)
         elif kind == "raster":
-            value = rasters.read(algorithm.parameterAsRasterLayer(given, name, context))
+            raster = algorithm.parameterAsRasterLayer(given, name, context)
+            value = rasters.read(raster)
+            layers[option.name] = Source(rasters.files(raster))
         elif kind == "choice":
             value = option.choices[algorithm.parameterAsEnum(given, name, context)]
         elif kind == "numbers":
@@ -135,7 +143,9 @@ def arguments(
             raise QgsProcessingException(f"Set {alias.upper()} or {name.upper()}, not both.")
         if alias in found:
             found[name] = found.pop(alias)
-    return found
+    if transformation := project_transformation(context, found.pop("transformation", None)):
+        found["transformation"] = transformation
+    return found, layers
 
 
 def _numbers(raw: Any, text: str, option: Any) -> list[str]:

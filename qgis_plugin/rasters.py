@@ -1,4 +1,4 @@
-"""Rasters through QGIS's own GDAL, since rasterio is not always installed."""
+"""Reading rasters through QGIS's own GDAL, since rasterio is not always installed."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsProcessingException, QgsRasterFileWriter
+from qgis.core import QgsProcessingException
 
 from . import library
 
@@ -38,28 +38,6 @@ def read(layer: Any) -> Callable[[], Any]:
     return build
 
 
-def write(raster: Any, path: str) -> None:
-    """Named float bands with nodata set, in the format of the path's extension."""
-    import numpy as np
-
-    nodata = library.load("geometry.raster").NODATA
-    height, width = next(iter(raster.bands.values())).shape
-    memory = gdal.GetDriverByName("MEM").Create(
-        "", width, height, len(raster.bands), gdal.GDT_Float32
-    )
-    memory.SetGeoTransform(raster.transform)
-    memory.SetProjection(raster.crs or "")
-    for number, (name, values) in enumerate(raster.bands.items(), 1):
-        band = memory.GetRasterBand(number)
-        band.SetDescription(name)
-        band.SetNoDataValue(nodata)
-        band.SetMetadataItem("meaning", raster.meanings.get(name, name))
-        band.WriteRaster(0, 0, width, height, np.nan_to_num(values, nan=nodata).tobytes())
-    driver = QgsRasterFileWriter.driverForExtension(path.rpartition(".")[2]) or "GTiff"
-    try:
-        written = gdal.GetDriverByName(driver).CreateCopy(path, memory)
-    except RuntimeError:
-        written = None
-    if written is None:
-        raise QgsProcessingException(f"{path} cannot be written; choose a .tif in another folder.")
-    written.FlushCache()
+def files(layer: Any) -> list[str]:
+    """The files that a layer which `read` accepts is made of."""
+    return [layer.source(), *(gdal.Open(layer.source()).GetFileList() or [])]

@@ -9,39 +9,33 @@ from __future__ import annotations
 import threading
 import traceback
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from . import library
-
-
-@dataclass
-class Features:
-    """A layer or, with no ``shapes``, a table."""
-
-    columns: dict[str, list[Any]]
-    kinds: dict[str, str]  # NumPy's letter for each column's type
-    shapes: list[bytes] | None = None
-    dimension: int = 0
+from .outputs import files
+from .outputs.destinations import Target
+from .outputs.features import Features
+from .sources import Source, for_library
 
 
 @dataclass
 class Request:
     tool: Any
     arguments: dict[str, Any]
-    parts: set[str]
-    targets: list[str]  # files that will be written, which must not be inputs
-    field_kit: str = ""
+    sources: dict[str, Source]
+    targets: list[Target]
 
 
 @dataclass
 class Outcome:
     error: str = ""
+    warnings: list[str] = field(default_factory=list)
     conclusion: str = ""
     summary: dict[str, Any] = field(default_factory=dict)
     crs: str = ""
-    parts: dict[str, Any] = field(default_factory=dict)
-    shown_band: str = ""
+    files: dict[str, str] = field(default_factory=dict)  # what was written, by destination
+    features: dict[str, Features] = field(default_factory=dict)  # what QGIS is to write
+    style_details: dict[str, tuple[Any, ...]] = field(default_factory=dict)
 
 
 def run(request: Request, feedback: Any) -> Outcome | None:
@@ -68,54 +62,56 @@ def run(request: Request, feedback: Any) -> Outcome | None:
 
 def _guarded(request: Request, outcome: Outcome, progress: Any) -> None:
     errors = library.load("errors")
-    try:
-        library.import_wheels()
-        with errors.collect_warnings(pass_on=False):
-            _compute(request, outcome, progress)
-    except errors.GeosampleError as error:
-        outcome.error = str(error)
-    except Exception:
-        outcome.error = f"geosample failed unexpectedly:\n{traceback.format_exc()}"
+    with errors.collect_warnings(pass_on=False) as raised:
+        try:
+            library.import_wheels()
+            _compute(request, outcome, progress, raised)
+        except errors.GeosampleError as error:
+            outcome.error = str(error)
+        except Exception:
+            outcome.error = f"geosample failed unexpectedly:\n{traceback.format_exc()}"
+    outcome.warnings = list(dict.fromkeys(outcome.summary.get("warnings", []) + raised))
 
 
-def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
-    tool, outputs = request.tool, library.load("writing.outputs")
+def _compute(request: Request, outcome: Outcome, progress: Any, raised: list[str]) -> None:
+    tool, targets, sources = request.tool, request.targets, list(request.sources.values())
+    files.check_places(targets, sources)
     arguments = {name: v() if callable(v) else v for name, v in request.arguments.items()}
-    inputs = library.load("running.record").input_paths(tool, arguments)
-    for target in request.targets:
-        library.load("writing.guard").refuse_input(Path(target), inputs)
+    arguments = for_library(tool, arguments)
+    of_inputs = list(raised)
     site, arguments = library.load("running.arguments").site_from(arguments.pop("site"), arguments)
-    kit = [outputs.Output(request.field_kit)] if request.field_kit else []
-    outputs.check_outputs(kit, site, inputs, overwrite=True, has_raster=False)
+    files.check_formats(targets, site)
     result = library.load("tools.loading").design_of(tool).run(site, **arguments, progress=progress)
 
+    result.summary["warnings"] = list(dict.fromkeys(of_inputs + result.summary["warnings"]))
     outcome.conclusion, outcome.summary = result.conclusion, result.summary
     outcome.crs = site.crs.to_wkt() if site.crs else ""
-    outcome.shown_band = result.shown
-    parts = set(request.parts)
-    if "raster" in parts and (result.surface is None or site.is_line):
-        parts.remove("raster")
-        parts |= {place.part for place in tool.destinations if place.style == "graded"}
-    for part in sorted(parts):
-        if not progress(1):
-            return
-        if part == "raster":
-            outcome.parts[part] = result.surface().raster(site.frame)
-        elif part == "report":
-            outcome.parts[part] = library.load("report.page").report_html(result)
-        elif part in ("points", "table"):
-            outcome.parts[part] = _features(getattr(result, part), 0)
-        elif part in result.layers:
-            dimension = 0 if tool.part(part).holds == "cells" else 1 if site.is_line else 2
-            outcome.parts[part] = _features(result.layer(part), dimension)
-    if progress(1):
-        outputs.write_outputs(result, kit, overwrite=True)
+    outcome.style_details["graded"] = (result.shown,)
+    targets = _those_made(targets, result)
+    for target in targets:
+        if target.part == "raster":
+            outcome.style_details["ramp"] = _shown_band(result)
+        elif target.path is None:
+            outcome.features[target.name] = Features.of(result, target.part)
+    outcome.files = files.write(result, targets, sources, progress)
 
 
-def _features(table: Any, dimension: int) -> Features:
-    names = [name for name in table.columns if name != "geometry"]
-    columns = {
-        name: table[name].astype(object).where(table[name].notna(), None).tolist() for name in names
-    }
-    shapes = table.geometry.to_wkb().tolist() if "geometry" in table else None
-    return Features(columns, {name: table[name].dtype.kind for name in names}, shapes, dimension)
+def _those_made(targets: list[Target], result: Any) -> list[Target]:
+    """The targets that a result can fill. Where it has no raster, its points stand in."""
+    parts = {"points", "table", "report", "kit", *result.layers}
+    if result.surface is not None and not result.site.is_line:
+        parts.add("raster")
+    elif any(target.part == "raster" for target in targets):
+        named = {target.name for target in targets}
+        graded = [place for place in result.tool.destinations if place.style == "graded"]
+        targets = targets + [Target(p.name, p.part) for p in graded if p.name not in named]
+    return [target for target in targets if target.part in parts]
+
+
+def _shown_band(result: Any) -> tuple[int, float, float]:
+    """The number of the band to draw, and its range."""
+    import numpy as np
+
+    bands = result.surface().bands
+    values = np.asarray(bands[result.shown], np.float32)
+    return list(bands).index(result.shown) + 1, float(np.nanmin(values)), float(np.nanmax(values))

@@ -7,7 +7,14 @@ import unittest
 from pathlib import Path
 
 import geosample_qgis
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsProject
+from osgeo import ogr
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 SAMPLES = Path(sys.argv[1])
 SCRATCH = Path(tempfile.mkdtemp(dir="."))
@@ -30,12 +37,48 @@ def new_context():
     return context
 
 
-def run(name, **given):
+class Log(QgsProcessingFeedback):
+    """Keeps the warnings."""
+
+    def __init__(self):
+        super().__init__()
+        self.warnings = []
+
+    def pushWarning(self, message):
+        self.warnings.append(message)
+
+
+def run(name, log=None, **given):
     """The results, and the context that holds their layers."""
     tool, context = algorithm(name), new_context()
     valid, message = tool.checkParameterValues(given, context)
     assert valid, message
-    return tool.run(given, context, QgsProcessingFeedback(), {}, False)[0], context
+    return tool.run(given, context, log or Log(), {}, False)[0], context
+
+
+def folder():
+    """A new, empty one."""
+    return Path(tempfile.mkdtemp(dir=SCRATCH)).resolve()
+
+
+def add_layer(source, provider="ogr"):
+    layer = QgsVectorLayer(str(source), "loaded", provider)
+    assert layer.isValid(), source
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def read(path, layer=0):
+    """A layer's attributes, with each feature's shape as ``shape``."""
+    dataset = ogr.Open(str(path))
+    return [
+        row.items() | {"shape": row.geometry() and row.geometry().Clone()}
+        for row in dataset.GetLayer(layer)
+    ]
+
+
+def contents(place):
+    """Every file in a folder, hidden ones too."""
+    return {file.name: file.is_file() and file.read_bytes() for file in place.iterdir()}
 
 
 def main():

@@ -66,7 +66,8 @@ def _label(layer: Any, column: str) -> None:
 def _samples(layer: Any) -> None:
     marker = {"name": "circle", "color": _SAMPLE, "outline_color": "white", "size": "3"}
     _draw_with(layer, QgsMarkerSymbol.createSimple(marker))
-    _label(layer, "sample_id")
+    # A GPX file has the IDs as its waypoints' names.
+    _label(layer, "sample_id" if "sample_id" in layer.fields().names() else "name")
 
 
 def _hatched(layer: Any) -> None:

@@ -1,4 +1,4 @@
-"""Writing the worker's features to a Processing destination."""
+"""Filling a destination that is no plain file: a temporary layer, or a database's table."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
-from .worker import Features
+from .features import Features
 
 _SHAPES = (QgsWkbTypes.Type.Point, QgsWkbTypes.Type.MultiLineString, QgsWkbTypes.Type.MultiPolygon)
 
@@ -46,13 +46,11 @@ def write(
     sink, layer = algorithm.parameterAsSink(given, name, context, fields, shape, system)
     if sink is None:
         raise QgsProcessingException(algorithm.invalidSinkError(given, name))
-    plain = [kind in "fi" for kind in found.kinds.values()]
-    for number, row in enumerate(zip(*found.columns.values(), strict=True)):
+    for number, row in enumerate(found.rows):
         if feedback.isCanceled():
             break
         feature = QgsFeature(fields)
-        cells = zip(row, plain, strict=True)
-        feature.setAttributes([cell if keep or cell is None else str(cell) for cell, keep in cells])
+        feature.setAttributes(row)
         if found.shapes is not None:
             geometry = QgsGeometry()
             geometry.fromWkb(found.shapes[number])
@@ -61,5 +59,6 @@ def write(
             feature.setGeometry(geometry)
         if not sink.addFeature(feature):
             raise QgsProcessingException(f"{layer} cannot be written: {sink.lastError()}")
-    sink.flushBuffer()
+    if not sink.flushBuffer():
+        raise QgsProcessingException(f"{layer} cannot be written: {sink.lastError()}")
     return str(layer)

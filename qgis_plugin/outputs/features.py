@@ -1,0 +1,41 @@
+"""A result's layer or table as plain data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass
+class Features:
+    """A layer or, with no ``shapes``, a table."""
+
+    kinds: dict[str, str]  # NumPy's letter for each column's type; all but f and i are text
+    rows: list[list[Any]]
+    shapes: list[bytes] | None = None
+    dimension: int = 0
+
+    @classmethod
+    def of(cls, result: Any, part: str, in_wgs84: bool = False) -> Features:
+        if part == "table":
+            return cls._of_table(result.table, None, 0)
+        name, dimension = None if part == "points" else part, 0
+        if name and result.tool.part(name).holds != "cells":
+            dimension = 1 if result.site.is_line else 2
+        if in_wgs84:
+            layer = result.in_wgs84(name)
+        elif name:
+            layer = result.layer(name)
+        else:
+            layer = result.points
+        table = layer.drop(columns=layer.geometry.name)
+        return cls._of_table(table, layer.geometry.to_wkb().tolist(), dimension)
+
+    @classmethod
+    def _of_table(cls, table: Any, shapes: list[bytes] | None, dimension: int) -> Features:
+        kinds = {name: table[name].dtype.kind for name in table.columns}
+        columns = []
+        for name, kind in kinds.items():
+            cells = table[name].astype(object).where(table[name].notna(), None).tolist()
+            columns.append([c if kind in "fi" or c is None else str(c) for c in cells])
+        return cls(kinds, [list(row) for row in zip(*columns, strict=True)], shapes, dimension)
