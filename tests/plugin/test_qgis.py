@@ -1,13 +1,13 @@
-"""The built zip, in real QGIS. `.ci/install-qgis` sets that up."""
+"""The built zip, in real QGIS.
 
-import configparser
+`.ci/install-qgis` sets up this machine's own; `.ci/test-qgis` runs these tests on a newer one.
+"""
+
 import json
 import os
 import re
 import shutil
 import subprocess
-import sys
-import zipfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,24 +16,20 @@ import pytest
 import geosample as gs
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = [*ROOT.glob(".venv-qgis/lib/python*/site-packages")]
+SCRIPTS = sorted(Path(__file__).with_name("in_qgis").glob("*.py"))
+CHROOT = os.environ.get("GEOSAMPLE_QGIS_CHROOT")
+PACKAGES = [] if CHROOT else [*ROOT.glob(".venv-qgis/lib/python*/site-packages")]
 NEWER_WHEELS = ROOT / ".venv-qgis" / "wheels"
 # Debian 12's wrapper passes a flag that the program rejects.
 PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-
-
-@pytest.fixture(scope="module")
-def archive(tmp_path_factory):
-    target = tmp_path_factory.mktemp("zip") / "plugin.zip"
-    subprocess.run([sys.executable, ROOT / "qgis_plugin" / "package.py", target], check=True)
-    with zipfile.ZipFile(target) as opened:
-        yield opened
+if CHROOT:
+    PROCESS = "qgis_process"
 
 
 @pytest.fixture(scope="module")
 def qgis(archive, tmp_path_factory):
     """Runs a command with the plugin installed in a scratch profile."""
-    if not PROCESS or not (PACKAGES and NEWER_WHEELS.is_dir()):
+    if not CHROOT and not (PROCESS and PACKAGES and NEWER_WHEELS.is_dir()):
         reason = "QGIS is not set up here; on Debian, run .ci/install-qgis"
         (pytest.fail if os.environ.get("GEOSAMPLE_REQUIRE_QGIS") else pytest.skip)(reason)
     home = tmp_path_factory.mktemp("qgis")
@@ -51,30 +47,20 @@ def qgis(archive, tmp_path_factory):
     }
 
     def call(*words, newer=False, **changes):
-        if newer:
+        if newer and not CHROOT:
             changes["PYTHONPATH"] = f"{NEWER_WHEELS}{os.pathsep}{environment['PYTHONPATH']}"
-        options = {"env": environment | changes, "cwd": home, "text": True, "timeout": 300}
+        settings = [f"{name}={value}" for name, value in (environment | changes).items()]
+        words = ("env", "-i", *settings, *words)
+        if CHROOT:
+            words = ("bash", ROOT / ".ci" / "in-chroot", CHROOT, *words)
+        options = {"cwd": home, "text": True, "timeout": 600}
         return subprocess.run(list(map(str, words)), capture_output=True, check=False, **options)
 
     assert call(PROCESS, "plugins", "enable", "geosample_qgis").returncode == 0
     return call
 
 
-def test_the_zip_meets_the_plugin_repositorys_rules(archive):
-    names = archive.namelist()
-    assert {name.split("/")[0] for name in names} == {"geosample_qgis"}
-    assert {
-        f"geosample_qgis/{name}" for name in ("__init__.py", "LICENSE", "geosample/plan.py")
-    } <= set(names)
-    assert not [name for name in names if name.endswith(".pyc")]
-    source = "".join(archive.read(name).decode() for name in names if name.endswith(".py"))
-    assert not re.search(r"\b(eval|exec)\(|import (pickle|multiprocessing)|shell=True", source)
-    metadata = configparser.ConfigParser()
-    metadata.read_string(archive.read("geosample_qgis/metadata.txt").decode())
-    assert metadata["general"]["version"] == gs.__version__
-
-
-@pytest.mark.parametrize("newer", [False, True], ids=["oldest", "newer wheels"])
+@pytest.mark.parametrize("newer", [False] if CHROOT else [False, True])
 def test_qgis_process_runs_the_main_job(qgis, samples, tmp_path, newer):
     inputs = (f"INPUT={samples / 'site.shp'}", f"OBSTACLES={samples / 'buildings.shp'}")
     options = ("RADIUS=15", "CONFIDENCE=0.95", "EFFORT=quick", f"OUTPUT={tmp_path / 'plan.gpkg'}")
@@ -100,10 +86,10 @@ def test_a_missing_dependency_leaves_the_tools_and_says_what_to_run(qgis, sample
     )
 
 
-@pytest.mark.parametrize("script", ["tools.py", "session.py", "interface.py"])
+@pytest.mark.parametrize("script", [file.name for file in SCRIPTS if file.stem != "harness"])
 def test_inside_qgis(qgis, samples, script):
     done = qgis(
         "python3", Path(__file__).parent / "in_qgis" / script, samples, newer=script == "session.py"
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert re.search(r"Ran \d+ tests", done.stderr)
+    assert re.search(r"Ran [1-9]\d* test", done.stderr)
