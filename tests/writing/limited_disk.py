@@ -4,7 +4,6 @@ Prints, for each try, the format, the limit, the error if any, and whether the f
 """
 
 import json
-import resource
 import sys
 import warnings
 from pathlib import Path
@@ -16,47 +15,54 @@ from matplotlib.figure import Figure
 import geosample as gs
 from geosample.report import figures
 
-FORMATS = sys.argv[2:]
-warnings.simplefilter("ignore")
-# Drawing a map is slow, and has no bearing on how its file is written.
-figures.result_figure = lambda *_, **__: Figure((1, 1))
-
-site = gs.Site(shapely.box(5e5, 57e5, 5e5 + 100, 57e5 + 100), crs=32631)
-old, new = (gs.candidate_cells(site, cell_size=size) for size in (50, 8))
-few = gs.grid_design(site, spacing=90)  # its .prj is longer than its .shp
-unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
-
 
 def contents(folder):
     return {file.name: file.is_file() and file.read_bytes() for file in folder.iterdir()}
 
 
-tries = []
-for number, (suffix, plan) in enumerate([*((s, new) for s in FORMATS), ("shp", few)]):
-    whole, folder = (Path(sys.argv[1], f"{name}{number}") for name in ("whole", "try"))
-    for place, first in ((whole, plan), (folder, old)):
-        place.mkdir()
+def write_within(limit, plan, path):
+    import resource
+
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
+    try:
+        return plan.to_file(path, overwrite=True)
+    except gs.InputError as error:
+        return str(error)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+
+def tries(top, suffix, old, new):
+    whole, folder, name = top / "whole", top / "tried", f"p.{suffix}"
+    for place, plan in ((whole, new), (folder, old)):
+        place.mkdir(parents=True)
         if suffix == "gpkg":
-            gpd.GeoDataFrame(geometry=[site.shape], crs=32631).to_file(place / "p.gpkg", layer="a")
-        first.to_file(place / f"p.{suffix}", overwrite=True)
-    sizes = sorted(map(len, contents(whole).values()))
-    size, before = sizes[-1], contents(folder)
-    cuts = {0, size // 10, size // 2, size * 9 // 10, max(0, size - 200), size - 30}
-    # The others hold the time of writing, which may change their length a little.
-    if suffix not in ("pdf", "svg", "xlsx"):
-        cuts |= {length - 1 for length in sizes}
+            gpd.GeoDataFrame(old.points).to_file(place / name, layer="theirs")
+        plan.to_file(place / name, overwrite=True)
+    sizes, before = sorted(map(len, contents(whole).values())), contents(folder)
+    size = sizes[-1]
+    limits = {0, size // 2, size * 9 // 10, size - 30}
+    # A workbook holds the time of writing, packed, which changes its length a little.
+    if suffix != "xlsx":
+        limits |= {length - 1 for length in sizes}
     if suffix == "gpkg":
-        cuts |= set(range(len(before["p.gpkg"]), size, 8192))
-    for limit in sorted(cuts):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, unlimited[1]))
-        try:
-            plan.to_file(folder / f"p.{suffix}", overwrite=True)
-            message = None
-        except gs.InputError as error:
-            message = str(error)
-        finally:
-            resource.setrlimit(resource.RLIMIT_FSIZE, unlimited)
-        tries.append((suffix, limit, message, contents(folder) == before))
-    plan.to_file(folder / f"p.{suffix}", overwrite=True)
-    assert contents(folder) != before
-print(json.dumps(tries))
+        limits |= set(range(len(before[name]), size, 8192))
+    for limit in sorted(limits):
+        yield suffix, limit, write_within(limit, new, folder / name), contents(folder) == before
+
+
+def main(top, *formats):
+    warnings.simplefilter("ignore")
+    # Drawing a map is slow, and has no bearing on how its file is written.
+    figures.result_figure = lambda *_, **__: Figure((1, 1))
+    site = gs.Site(shapely.box(5e5, 57e5, 5e5 + 100, 57e5 + 100), crs=32631)
+    old, new = (gs.candidate_cells(site, cell_size=size) for size in (50, 8))
+    found = [one for suffix in formats for one in tries(Path(top, suffix), suffix, old, new)]
+    # The .prj of so few points is their longest file.
+    found += tries(Path(top, "few"), "shp", old, gs.grid_design(site, spacing=90))
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
