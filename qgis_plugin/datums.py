@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsReadWriteContext
+from qgis.core import QgsCoordinateReferenceSystem, QgsProjUtils, QgsReadWriteContext
 from qgis.PyQt.QtXml import QDomDocument
 
 
@@ -31,8 +33,22 @@ def _operations(transforms: Any) -> list[list[str]]:
         ends = [_crs(pair.firstChildElement(end)) for end in ("src", "dest")]
         pipeline = pair.attribute("coordinateOp")
         if pipeline and all(ends):
-            found.append([*ends, pipeline])
+            found.append([*ends, _with_paths(pipeline)])
     return sorted(found)
+
+
+def _with_paths(pipeline: str) -> str:
+    """Grids by their paths, since pyproj does not look in the folders where QGIS installs them."""
+
+    def located(name: str) -> str:
+        files = (Path(folder, name) for folder in QgsProjUtils.searchPaths())
+        return next((file.as_posix() for file in files if file.is_file()), name)
+
+    def replaced(grids: re.Match[str]) -> str:
+        paths = ",".join(map(located, grids[1].split(",")))
+        return f'+grids="{paths}"' if " " in paths else f"+grids={paths}"
+
+    return re.sub(r'\+grids=([^\s"]+)', replaced, pipeline)
 
 
 def _crs(element: Any) -> str:

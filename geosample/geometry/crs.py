@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
-from pyproj.crs import ProjectedCRS
+from pyproj import CRS
+from pyproj.aoi import AreaOfUse
+from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
 from ..base.arrays import Array
 from ..base.checks import present
 from ..errors import InputError, warn
+from . import scale
+from .datums.choice import Datums
+from .datums.published import Place
+from .datums.shift import backwards, geodetic, meridian, run, to_degrees, unbound
+from .datums.stated import is_list
 from .systems import WGS84, could_be_degrees, parse_crs, require_degrees, site_crs
 
 __all__ = [
@@ -29,21 +35,19 @@ __all__ = [
     "site_crs",
 ]
 
-SCALE_TOLERANCE = 0.005
-_NORTH_TOLERANCE = 20.0  # degrees between grid north and true north
 _STRAIGHT = 100.0  # metres of edge that stay straight, to a millimetre, in another projection
 
 
 def reproject(xy: Array, source: Any, target: Any) -> Array:
-    """Coordinates, always x first, from one CRS into another."""
-    try:
-        transformer = Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:
-        raise InputError(
-            f"There is no way from {CRS(source).name} to {CRS(target).name}; "
-            "give all inputs a CRS that is tied to the Earth."
-        ) from None
-    return _apply(transformer, xy)
+    """Coordinates, always x first, from one CRS into another by the best shift where they are."""
+    source, target = CRS.from_user_input(source), CRS.from_user_input(target)
+    _require_on_earth(source, target)
+    lonlat = run(to_degrees(source), xy)
+    found = lonlat[np.isfinite(lonlat).all(axis=1)]
+    if len(found):
+        place = _place(found, _area_of_use(source))
+        lonlat = Datums(source, place).to(target).forward(lonlat)
+    return run(backwards(to_degrees(target)), lonlat)
 
 
 def densify(geometry: Any, crs: CRS) -> Any:
@@ -56,40 +60,53 @@ def densify(geometry: Any, crs: CRS) -> Any:
     return np.where(valid, dense, geometry)[()]
 
 
-def _apply(transformer: Transformer, xy: Array, direction: str = "FORWARD") -> Array:
-    # pyproj takes one-element arrays for scalars, which NumPy deprecates; lists are safe.
-    x, y = xy.T.tolist() if len(xy) == 1 else xy.T
-    return np.column_stack(transformer.transform(x, y, direction=direction))
-
-
 class Frame:
     """The plane that a site is worked in: metres, north up, the origin near the site.
 
-    A projected CRS that is true to scale at the site is only shifted, and its grid north is north.
-    Any other is replaced by an equidistant projection centred on the site.
+    A projected CRS that is nearly true to scale at the site is shifted, and stretched if its scale
+    would show in a result; its grid north is north. Any other is replaced by an equidistant
+    projection centred on the site. ``transformation`` states the datum shift to WGS 84.
     """
 
-    def __init__(self, crs: CRS | None, xy: Array, name: str = "The site") -> None:
+    def __init__(
+        self, crs: CRS | None, xy: Array, name: str = "The site", transformation: Any = None
+    ) -> None:
         self.crs = self.plane = crs
         self.unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
         self.on_earth = crs is not None and not crs.is_engineering
-        self._middle_lon = 0.0
+        self.scale, self.datums, self._middle_lon = scale.Scale(), None, 0.0
         if crs is not None and self.on_earth:
-            lonlat = self._locate(crs, xy, name)
-            if crs.is_geographic or not self._is_true(crs, xy):
-                lon, lat = (lonlat.min(axis=0) + lonlat.max(axis=0)) / 2
-                centred = AzimuthalEquidistantConversion(round(lat, 6), round(_wrap(lon), 6))
-                self.plane = ProjectedCRS(
-                    centred, "Equidistant, centred on the site", geodetic_crs=_degrees(crs)
-                )
-                self.unit = 1.0
-        self.origin = np.zeros(2)
-        local = self.to_local(xy)
-        self.origin = np.round((local.min(axis=0) + local.max(axis=0)) / 2)
+            use = _area_of_use(crs)
+            lonlat = self._locate(crs, xy, name, use)
+            self.datums = Datums(crs, _place(lonlat, use), transformation)
+            if not crs.is_geographic and (measured := scale.measure(crs, xy)):
+                self.scale = measured
+            else:
+                self.plane, self.unit = _centred(crs, lonlat), 1.0
+                self._to_plane = to_degrees(crs) + backwards(to_degrees(self.plane))
+        elif transformation is not None and not is_list(transformation):
+            raise InputError(
+                f"{name} is not tied to the Earth, so --transformation cannot apply; pass --crs "
+                "with its CRS."
+            )
+        planar = (run(self._to_plane, xy) if self.is_reprojected else xy) * self.unit
+        self.origin = np.round((planar.min(axis=0) + planar.max(axis=0)) / 2)
         self._past_180 = bool(crs and crs.is_geographic and xy[:, 0].max() > 180)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_to_plane"}
+    @property
+    def datum_accuracy(self) -> float | None:
+        """Metres that longitudes and latitudes may be off by the datum shift; None if unknown."""
+        return None if self.datums is None else self.datums.to_wgs84.accuracy
+
+    @property
+    def datum_statement(self) -> str:
+        """A sentence that names the shift to WGS 84 and its accuracy; empty if there is none."""
+        return "" if self.datums is None else self.datums.statement
+
+    @property
+    def scale_statement(self) -> str:
+        """A sentence on the CRS's scale error at the site; empty if none shows."""
+        return self.scale.statement
 
     @property
     def is_reprojected(self) -> bool:
@@ -98,18 +115,23 @@ class Frame:
 
     def to_local(self, xy: Array) -> Array:
         """From the site's CRS to working metres."""
-        planar = _apply(self._to_plane, xy) if self.is_reprojected else xy
-        return planar * self.unit - self.origin
+        planar = run(self._to_plane, xy) if self.is_reprojected else xy
+        grid = planar * self.unit - self.origin
+        return grid if self.scale.stretch is None else grid @ self.scale.stretch
 
     def to_plane(self, xy: Array) -> Array:
         """From working metres to the coordinates of `plane`, which rasters are written in."""
-        return (xy + self.origin) / self.unit
+        return (self._to_grid(xy) + self.origin) / self.unit
+
+    def steps_to_plane(self, steps: Array) -> Array:
+        """From displacements in working metres to those in `plane`."""
+        return self._to_grid(steps) / self.unit
 
     def to_crs(self, xy: Array) -> Array:
         """From working metres to the site's CRS."""
         if not self.is_reprojected:
             return self.to_plane(xy)
-        result = _apply(self._to_plane, self.to_plane(xy), "INVERSE")
+        result = run(backwards(self._to_plane), self.to_plane(xy))
         if self._past_180:
             result[:, 0] %= 360
         return result
@@ -122,7 +144,14 @@ class Frame:
 
     def crs_to_lonlat(self, xy: Array) -> Array:
         """From the site's CRS to WGS 84."""
-        return reproject(xy, self.crs, WGS84)
+        return present(self.datums).to_wgs84.forward(run(to_degrees(present(self.crs)), xy))
+
+    def crs_to_other(self, xy: Array, other: CRS) -> Array:
+        """From the site's CRS to another, by the shift that brings its layers to the site."""
+        crs = present(self.crs)
+        _require_on_earth(crs, other)
+        lonlat = present(self.datums).to(other).forward(run(to_degrees(crs), xy))
+        return run(backwards(to_degrees(other)), lonlat)
 
     def shapes_to_local(self, shapes: Any, crs: CRS | None) -> Any:
         """Geometries from any CRS into working metres. With no CRS they are in the site's."""
@@ -136,7 +165,9 @@ class Frame:
             shapes = shapely.transform(shapes, self._unwrap)
         shapes = densify(shapes, crs)
         if crs != self.crs:
-            shapes = shapely.transform(shapes, lambda xy: reproject(xy, crs, self.crs))
+            _require_on_earth(crs, present(self.crs))
+            present(self.datums).warn_of_layer(crs)
+            shapes = shapely.transform(shapes, lambda xy: self._from_other(xy, crs))
         return shapely.transform(shapes, self.to_local)
 
     def shapes_to_crs(self, shapes: Any) -> Any:
@@ -152,54 +183,72 @@ class Frame:
         metres = 1e5 if self.crs is not None and self.crs.is_geographic else self.unit
         return math.ceil(math.log10(metres / resolution) - 1e-9)
 
-    @cached_property
-    def _to_plane(self) -> Transformer:
-        return Transformer.from_crs(self.crs, self.plane, always_xy=True)
+    def _to_grid(self, xy: Array) -> Array:
+        return xy if self.scale.stretch is None else xy @ np.linalg.inv(self.scale.stretch)
+
+    def _from_other(self, xy: Array, other: CRS) -> Array:
+        lonlat = present(self.datums).to(other).back(run(to_degrees(other), xy))
+        return run(backwards(to_degrees(present(self.crs))), lonlat)
 
     def _unwrap(self, xy: Array) -> Array:
         turns = np.round((xy[:, 0] - self._middle_lon) / 360)
         return np.column_stack([xy[:, 0] - 360 * turns, xy[:, 1]])
 
-    def _locate(self, crs: CRS, xy: Array, name: str) -> Array:
-        lonlat = reproject(xy, crs, _degrees(crs))
+    def _locate(self, crs: CRS, xy: Array, name: str, use: AreaOfUse | None) -> Array:
+        lonlat = run(to_degrees(crs), xy)
         if not np.isfinite(lonlat).all():
             raise InputError(
                 f"{name} holds {xy[0, 0]:.8g}, {xy[0, 1]:.8g}, which is nowhere on Earth in "
                 f"{crs.name}; pass --crs with the CRS that it is really in."
             )
         self._middle_lon = float(xy[0, 0] if crs.is_geographic else lonlat[0, 0])
-        _warn_if_astray(name, crs, *lonlat[0])
+        _warn_if_astray(name, crs, use, *lonlat[0])
         return self._unwrap(lonlat)
 
-    def _is_true(self, crs: CRS, xy: Array) -> bool:
-        """Whether steps in four directions, at the site's extremes, measure what they should."""
-        places = xy[[*xy.argmin(axis=0), *xy.argmax(axis=0)]]
-        bearing = np.radians([0, 45, 90, 135])
-        steps = np.column_stack([np.sin(bearing), np.cos(bearing)]) * 10 / self.unit
-        start = reproject(np.repeat(places, 4, axis=0), crs, _degrees(crs))
-        end = reproject((places[:, None] + steps).reshape(-1, 2), crs, _degrees(crs))
-        geod = present(crs.get_geod())
-        azimuth, _, length = geod.inv(*start.T, *end.T)
-        turned = _wrap(azimuth - np.tile(np.degrees(bearing), 4))
-        true_scale = np.abs(length / 10 - 1).max() <= SCALE_TOLERANCE
-        return bool(true_scale and np.abs(turned).max() <= _NORTH_TOLERANCE)
+
+def _centred(crs: CRS, lonlat: Array) -> CRS:
+    """An equidistant projection about the middle of some places, on the datum of a CRS."""
+    lon, lat = (lonlat.min(axis=0) + lonlat.max(axis=0)) / 2
+    centred = AzimuthalEquidistantConversion(round(lat, 6), round(_wrap(lon - meridian(crs)), 6))
+    plane = ProjectedCRS(centred, "Equidistant, centred on the site", geodetic_crs=geodetic(crs))
+    if crs.is_bound:
+        return CRS(BoundCRS(plane, crs.target_crs, crs.coordinate_operation).to_wkt())
+    return plane
 
 
-def _degrees(crs: CRS) -> CRS:
-    """Longitude and latitude on the datum of a CRS, or WGS 84 where that would not be degrees."""
-    geodetic = crs.geodetic_crs
-    if geodetic is None or geodetic.axis_info[0].unit_name.lower() != "degree":
-        return CRS(WGS84)
-    return geodetic
+def _place(lonlat: Array, use: AreaOfUse | None) -> Place:
+    """The point nearest to the middle, which itself may be out at sea between two parcels."""
+    middle = (lonlat.min(axis=0) + lonlat.max(axis=0)) / 2
+    lon, lat = lonlat[np.hypot(*(lonlat - middle).T).argmin()].tolist()
+    return Place(round(_wrap(lon), 3), round(lat, 3), use.name if use else "")
+
+
+def _require_on_earth(source: CRS, target: CRS) -> None:
+    if source.is_engineering or target.is_engineering:
+        raise InputError(
+            f"There is no way from {source.name} to {target.name}; "
+            "give all inputs a CRS that is tied to the Earth."
+        )
+
+
+@lru_cache(maxsize=64)
+def _area_of_use(crs: CRS) -> AreaOfUse | None:
+    if crs.area_of_use:
+        return crs.area_of_use
+    # PROJ does not own to a code where a .prj has the axes the other way round.
+    written = unbound(crs).to_json_dict().get("id", {})
+    code = written["code"] if written.get("authority") == "EPSG" else unbound(crs).to_epsg()
+    try:
+        return CRS.from_epsg(code).area_of_use if code else None
+    except ProjError:  # a code that is newer than this PROJ
+        return None
 
 
 def _wrap(degrees: Any) -> Any:
     return (degrees + 180) % 360 - 180
 
 
-def _warn_if_astray(name: str, crs: CRS, lon: float, lat: float) -> None:
-    code = None if crs.area_of_use else crs.to_epsg()
-    use = CRS(code).area_of_use if code else crs.area_of_use
+def _warn_if_astray(name: str, crs: CRS, use: AreaOfUse | None, lon: float, lat: float) -> None:
     if use is None:
         return
     width = (use.east - use.west) % 360 or 360

@@ -40,6 +40,6 @@ class Raster:
             grids[name] = np.full((height, width), np.nan, dtype=np.float32)
             grids[name][height - 1 - cells.index[:, 1], cells.index[:, 0]] = values
         west, north = frame.to_plane(np.add(cells.corner, (0, height * cells.size))).tolist()
-        size = cells.size / frame.unit
+        (a, c), (b, d) = (frame.steps_to_plane(np.diag([cells.size, -cells.size])) + 0.0).tolist()
         crs = None if frame.plane is None else frame.plane.to_wkt()
-        return cls(grids, (west, size, 0.0, north, 0.0, -size), crs, meanings=meanings)
+        return cls(grids, (west, a, b, north, c, d), crs, meanings=meanings)

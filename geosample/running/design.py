@@ -62,6 +62,7 @@ class Design:
             "tool": self.tool.name,
             **record.plain({**result.summary, **size, "n_existing": len(site.existing)}),
             "crs": local_name(site.crs) or record.crs_name(site.crs),
+            "datum_accuracy": _datum_accuracy(result),
             "seed": int(options.get("seed", RUN_DEFAULTS["seed"])),
             "version": VERSION,
             "warnings": list(dict.fromkeys(site.warnings + warnings)),
@@ -121,6 +122,13 @@ class Design:
         job = Job(self.tool, site, seed, run["prefix"], Progress(run["progress"]))
         job.progress(0)
         return job
+
+
+def _datum_accuracy(result: Result) -> float | None:
+    """That of the site, or the worst of its groups, each of which has a shift of its own."""
+    each = [one.site.frame.datum_accuracy for one in result.groups.values() or [result]]
+    known = [metres for metres in each if metres is not None]
+    return max(known) if len(known) == len(each) else None
 
 
 def _default(option: Option) -> Any:

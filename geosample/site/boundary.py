@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from ..base.arrays import Array
-from ..errors import InputError
+from ..errors import InputError, collect_warnings, warn
 from ..geometry import outline
 from ..geometry.crs import Frame, could_be_degrees, parse_crs, site_crs
 from ..geometry.route import Route
@@ -31,7 +31,9 @@ class Boundary:
             raise InputError(f"{self.name} holds no polygon and no line; pass the site's outline.")
         self._label, self._stated_crs = features.crs, crs
         true_crs = site_crs(self.name, xy, self._label, crs, features.is_bare)
-        self.frame = Frame(true_crs, xy, self.name)
+        self.frame = Frame(true_crs, xy, self.name, reading.transformation)
+        if self.frame.datums is not None:
+            self.frame.datums.warn_of_site()
         self._local = self.frame.shapes_to_local(found, None)
         # A site takes excluded ground out of `shape`; the outline as drawn stays whole.
         self.shape = self._drawn = outline.site_shape(self._local, self.name, as_line)
@@ -61,15 +63,19 @@ class Boundary:
         readings: list[CRS | None] = [label] if label is not None else [self.crs, given]
         if label is not None and self._stated_crs is not None and label == self._label:
             readings.append(self.crs)
-        placed = None
+        placed, doubts = None, []
         for crs in readings:
             if crs is None or not crs.is_geographic or could_be_degrees(xy):
-                with np.errstate(invalid="ignore"):
+                with np.errstate(invalid="ignore"), collect_warnings(pass_on=False) as raised:
                     trial = self.frame.shapes_to_local(found, crs)
                 if np.isfinite(shapely.get_coordinates(trial)).all():
-                    placed = trial if placed is None else placed
-                    if self.is_near(trial).any():
-                        return trial
+                    is_near = self.is_near(trial).any()
+                    if is_near or placed is None:
+                        placed, doubts = trial, raised
+                    if is_near:
+                        break
+        for message in doubts:
+            warn(message)
         return shapely.transform(found, lambda xy: xy + 1e12) if placed is None else placed
 
     def holds(self, xy: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Changes of datum: which operation is used at a site, and how good it is."""

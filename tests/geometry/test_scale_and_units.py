@@ -1,0 +1,87 @@
+"""True metres in a CRS whose scale is a little off, and in a drawing's own unit."""
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+import shapely
+from pyproj import CRS, Transformer
+from shapely import box
+
+import geosample as gs
+
+OFF = [
+    (3161, -85, 49),  # conformal, 0.31% small
+    (2154, 2.5, 46.5),  # 0.09% small
+    (32631, 8, 20),  # 0.3% large, outside its zone
+    (3035, 20, 50),  # equal-area, and stretched along a diagonal
+    (5070, -80, 31),
+]
+
+
+def hectare(crs, lon, lat):
+    x, y = Transformer.from_crs(CRS(crs).geodetic_crs, crs, always_xy=True).transform(lon, lat)
+    return gpd.GeoDataFrame(geometry=[box(x, y, x + 100, y + 100)], crs=crs)
+
+
+@pytest.mark.parametrize(("crs", "lon", "lat"), OFF)
+def test_lengths_areas_and_miss_rates_are_true_on_the_ground(crs, lon, lat):
+    site, ground = hectare(crs, lon, lat), f"+proj=aeqd +lon_0={lon} +lat_0={lat} +ellps=GRS80"
+    plan = gs.grid_design(site, spacing=30, radius=15)
+    outline, points = site.to_crs(ground).geometry[0], plan.points.to_crs(ground).geometry
+    hit = shapely.union_all(points.buffer(15, 512)).intersection(outline).area / outline.area
+    assert plan.summary["miss_rate"] == pytest.approx(1 - hit, abs=5e-5)
+    assert plan.summary["area"] == pytest.approx(outline.area, rel=3e-5)
+    nearest = np.sort(shapely.distance(points.to_numpy()[:, None], points.to_numpy()))[:, 1]
+    assert nearest == pytest.approx(30, abs=0.003)
+    assert "corrected" in gs.Site(site).frame.scale_statement
+
+
+@pytest.mark.parametrize(("crs", "lon", "lat"), [OFF[0], OFF[3]])
+def test_rasters_stay_in_the_sites_crs_with_each_value_at_its_place(crs, lon, lat, tmp_path):
+    site = hectare(crs, lon, lat)
+    west, south, _, _ = site.total_bounds
+    places = shapely.points(np.random.default_rng(0).uniform(0, 100, (9, 2)) + (west, south))
+    results = gpd.GeoDataFrame({"lead": np.arange(9.0)}, geometry=places, crs=crs)
+    plan = gs.krige(site, results, value="lead", sill=9, range=60, nugget=0, cell_size=10)
+    plan.to_file(tmp_path / "map.tif")
+    with rasterio.open(tmp_path / "map.tif") as raster:
+        assert raster.crs.to_epsg() == crs
+        column, row = ~raster.transform * (plan.points["x"], plan.points["y"])
+        band = raster.read(1)
+    middle = (plan.points.distance(site.boundary[0]) > 8).to_numpy()
+    assert np.r_[column[middle], row[middle]] % 1 == pytest.approx(0.5, abs=2e-4)
+    found = band[row.astype(int), column.astype(int)]
+    assert found == pytest.approx(plan.points[raster.descriptions[0]], rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize(("crs", "lon", "lat"), [(32631, 3, 50), (32631, 5.9, 1), (27700, -2, 52)])
+def test_ordinary_grids_are_left_as_they_are(crs, lon, lat):
+    site = gs.Site(hectare(crs, lon, lat))
+    assert site.area == pytest.approx(10_000, rel=1e-12)
+    assert "grid metres" in site.frame.scale_statement
+
+
+UNITS = {"mm": 0.001, "cm": 0.01, "m": 1, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
+
+
+@pytest.mark.parametrize(("unit", "metres"), UNITS.items())
+def test_a_drawings_own_unit(unit, metres, tmp_path):
+    field, shed = box(0, 0, 100 / metres, 50 / metres), box(0, 0, 20 / metres, 50 / metres)
+    plan = gs.grid_design(field, crs=f"local:{unit}", exclude=shed, spacing=20)
+    same = gs.grid_design(box(20, 0, 100, 50), crs="local", spacing=20)
+    assert (plan.summary["crs"], plan.summary["datum_accuracy"]) == (f"local:{unit}", None)
+    assert plan.summary["area"] == pytest.approx(4000, rel=1e-12)
+    assert plan.points["x"].to_numpy() * metres == pytest.approx(same.points["x"], abs=0.001)
+    rate = gs.miss_rate(same.site, same.points, radius=9)
+    for name in ("plan.gpkg", "plan.shp", "plan.csv"):
+        plan.to_file(tmp_path / name)
+        assert gs.miss_rate(plan.site, tmp_path / name, radius=9) == pytest.approx(rate, abs=1e-4)
+    # A layer that carries its unit keeps it on a site in another.
+    found = gs.miss_rate(same.site, tmp_path / "plan.gpkg", radius=9)
+    assert found == pytest.approx(rate, abs=1e-4)
+
+
+def test_an_unknown_unit():
+    with pytest.raises(gs.InputError, match="local:mm, local:cm"):
+        gs.Site(box(0, 0, 9, 9), crs="local:yards")
