@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import re
+import sqlite3
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,7 +43,9 @@ def _with_paths(pipeline: str) -> str:
     """Grids by their paths, since pyproj does not look in the folders where QGIS installs them."""
 
     def located(name: str) -> str:
-        files = (Path(folder, name) for folder in QgsProjUtils.searchPaths())
+        folders = QgsProjUtils.searchPaths()
+        names = [name, *_older_names(name, folders)]
+        files = (Path(folder, one) for folder in folders for one in names)
         return next((file.as_posix() for file in files if file.is_file()), name)
 
     def replaced(grids: re.Match[str]) -> str:
@@ -49,6 +53,17 @@ def _with_paths(pipeline: str) -> str:
         return f'+grids="{paths}"' if " " in paths else f"+grids={paths}"
 
     return re.sub(r'\+grids=([^\s"]+)', replaced, pipeline)
+
+
+def _older_names(grid: str, folders: list[str]) -> list[str]:
+    """What a grid was called before PROJ 7, as Debian's still are."""
+    query = "SELECT old_proj_grid_name FROM grid_alternatives WHERE proj_grid_name = ?"
+    for file in (Path(folder, "proj.db") for folder in folders):
+        if file.is_file():
+            address = f"{file.resolve().as_uri()}?mode=ro"
+            with closing(sqlite3.connect(address, uri=True)) as database:
+                return [name for (name,) in database.execute(query, (grid,)) if name]
+    return []
 
 
 def _crs(element: Any) -> str:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import shapely
 from pyproj import CRS
-from pyproj.aoi import AreaOfUse
 from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
@@ -19,7 +18,7 @@ from ..base.checks import present
 from ..errors import InputError, warn
 from . import scale
 from .datums.choice import Datums
-from .datums.published import Place
+from .datums.published import AreaOfUse, Place
 from .datums.shift import backwards, geodetic, meridian, run, to_degrees, unbound
 from .datums.stated import is_list
 from .systems import WGS84, could_be_degrees, parse_crs, require_degrees, site_crs

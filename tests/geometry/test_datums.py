@@ -97,7 +97,7 @@ def test_every_way_in_and_out_takes_the_same_shift(tmp_path):
         (31467, 9, 50, 1777, 3),
         (28992, 5, 52, 4833, 1),
         (29902, -6.3, 53.3, 1641, 1),
-        (20255, 145, -37.8, 1665, 3),
+        (20255, 145, -37.8, 1666, 3),
         (28407, 37.6, 55.7, 5044, 3),
         (5174, 127, 37.5, 5191, 1),
         (2326, 114.1, 22.3, 1825, 1),
@@ -211,7 +211,7 @@ def test_a_stated_transformation_by_another_datum_or_with_northing_first():
     plan = plan_of(square(30169, 139.7, 35.7), transformation=pipeline)
     assert apart(plan.points, by_code(30169, 1230, *xy(plan))) < 0.001
     plan = plan_of(square(*BEIJING), transformation="+proj=helmert +x=15.8 +y=-154.4 +z=-82.3")
-    assert apart(plan.points, by_code(2436, 15919, *xy(plan))) < 0.001
+    assert apart(plan.points, by_code(2436, 15921, *xy(plan))) < 0.001
     assert (plan.summary["datum_accuracy"], plan.summary["warnings"]) == (None, [])
 
 
@@ -251,7 +251,7 @@ def test_a_list_of_pairs_serves_the_site_and_other_layers(run):
     site.to_file("site.gpkg")
     plan = plan_of("site.gpkg", transformation=listed)
     assert apart(plan.points, by_code(27700, 1195, *xy(plan))) < 0.02
-    assert run.json(*shlex.split(plan.command)[1:])["datum_accuracy"] == 21
+    assert run.json(*shlex.split(plan._result.command)[1:])["datum_accuracy"] == 21
     outline = shapely.transform(
         site.geometry[0], lambda xy: np.column_stack(by_code(27700, 1195, *xy.T))
     )

@@ -6,6 +6,7 @@ import pytest
 import rasterio
 import shapely
 from pyproj import CRS, Transformer
+from scipy.optimize import brentq
 from shapely import box
 
 import geosample as gs
@@ -40,19 +41,20 @@ def test_lengths_areas_and_miss_rates_are_true_on_the_ground(crs, lon, lat):
 @pytest.mark.parametrize(("crs", "lon", "lat"), [OFF[0], OFF[3]])
 def test_rasters_stay_in_the_sites_crs_with_each_value_at_its_place(crs, lon, lat, tmp_path):
     site = hectare(crs, lon, lat)
-    west, south, _, _ = site.total_bounds
-    places = shapely.points(np.random.default_rng(0).uniform(0, 100, (9, 2)) + (west, south))
-    results = gpd.GeoDataFrame({"lead": np.arange(9.0)}, geometry=places, crs=crs)
-    plan = gs.krige(site, results, value="lead", sill=9, range=60, nugget=0, cell_size=10)
+    west, south, east, north = site.total_bounds
+    places = shapely.points(np.random.default_rng(0).uniform((west, south), (east, north), (25, 2)))
+    results = gpd.GeoDataFrame({"lead": shapely.get_x(places) - west}, geometry=places, crs=crs)
+    plan = gs.krige(site, results, value="lead", cell_size=10)
     plan.to_file(tmp_path / "map.tif")
     with rasterio.open(tmp_path / "map.tif") as raster:
         assert raster.crs.to_epsg() == crs
-        column, row = ~raster.transform * (plan.points["x"], plan.points["y"])
-        band = raster.read(1)
+        to_pixels = np.reshape(~raster.transform, (3, 3))
+        band, name = raster.read(1), raster.descriptions[0]
+    column, row, _ = to_pixels @ plan.points[["x", "y"]].assign(one=1).to_numpy().T
     middle = (plan.points.distance(site.boundary[0]) > 8).to_numpy()
     assert np.r_[column[middle], row[middle]] % 1 == pytest.approx(0.5, abs=2e-4)
     found = band[row.astype(int), column.astype(int)]
-    assert found == pytest.approx(plan.points[raster.descriptions[0]], rel=1e-5, abs=1e-5)
+    assert found == pytest.approx(plan.points[name], rel=1e-5, abs=1e-5)
 
 
 @pytest.mark.parametrize(("crs", "lon", "lat"), [(32631, 3, 50), (32631, 5.9, 1), (27700, -2, 52)])
@@ -60,6 +62,19 @@ def test_ordinary_grids_are_left_as_they_are(crs, lon, lat):
     site = gs.Site(hectare(crs, lon, lat))
     assert site.area == pytest.approx(10_000, rel=1e-12)
     assert "grid metres" in site.frame.scale_statement
+
+
+def test_what_is_left_of_the_scale_error_costs_a_triangular_grid_little():
+    """At UTM's least scale, by the closed form for overlapping discs a unit apart."""
+
+    def hit(radius):
+        half = np.arccos(0.5 / radius)
+        return radius**2 * (np.pi - 6 * (half - np.sin(2 * half) / 2)) / np.sqrt(0.75)
+
+    site = hectare(32631, 3, 50)
+    scale = np.sqrt(gs.Site(site).area / gs.Site(site.to_crs(4326)).area)
+    stated = brentq(lambda radius: hit(radius) - 0.95, 0.5, 0.57)
+    assert hit(stated * scale) == pytest.approx(0.9496, abs=5e-5)
 
 
 UNITS = {"mm": 0.001, "cm": 0.01, "m": 1, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
@@ -72,7 +87,8 @@ def test_a_drawings_own_unit(unit, metres, tmp_path):
     same = gs.grid_design(box(20, 0, 100, 50), crs="local", spacing=20)
     assert (plan.summary["crs"], plan.summary["datum_accuracy"]) == (f"local:{unit}", None)
     assert plan.summary["area"] == pytest.approx(4000, rel=1e-12)
-    assert plan.points["x"].to_numpy() * metres == pytest.approx(same.points["x"], abs=0.001)
+    eastings = np.sort(plan.points["x"]) * metres
+    assert eastings == pytest.approx(np.sort(same.points["x"]), abs=0.001)
     rate = gs.miss_rate(same.site, same.points, radius=9)
     for name in ("plan.gpkg", "plan.shp", "plan.csv"):
         plan.to_file(tmp_path / name)

@@ -10,17 +10,18 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pyproj import CRS, datadir
-from pyproj.aoi import AreaOfInterest, AreaOfUse
 from pyproj.crs import CoordinateOperation
 from pyproj.exceptions import ProjError
-from pyproj.transformer import TransformerGroup
+from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from ...base.arrays import Array
 from .shift import Shift, between, datum_name, geodetic, same_datum
 
+AreaOfUse = Any  # pyproj's stubs have two classes of this name, and export the wrong one
 _CELL = 0.25  # degrees
 _UNKNOWN = 100.0  # metres that an operation of no stated accuracy is ranked as
 _ELSEWHERE = 30.0  # metres added to the rank of an operation meant for the sea or another country
@@ -166,7 +167,10 @@ def _projected_operations(datum: str) -> list[tuple[str, str]]:
 
 def _near(source: CRS, target: CRS, place: Place) -> list[_Entry]:
     """The published operations whose area holds a place. Neighbouring parcels share the search."""
-    corner = (min(place.lon // _CELL * _CELL, 180 - _CELL), min(place.lat // _CELL * _CELL, 90 - _CELL))
+    corner = (
+        min(place.lon // _CELL * _CELL, 180 - _CELL),
+        min(place.lat // _CELL * _CELL, 90 - _CELL),
+    )
     listed = _listing(geodetic(source), geodetic(target), corner)
     return [entry for entry in listed if place.is_in(entry.area) and not _is_ballpark(entry.name)]
 
@@ -181,7 +185,9 @@ def _listing(source: CRS, target: CRS, corner: tuple[float, float] | None) -> li
         _Entry(_plain_name(one.description), _known(one.accuracy), one.area_of_use, one.definition)
         for one in group.transformers
     ] + [
-        _Entry(_plain_name(one.name), _known(one.accuracy), one.area_of_use, "", _missing_grids(one))
+        _Entry(
+            _plain_name(one.name), _known(one.accuracy), one.area_of_use, "", _missing_grids(one)
+        )
         for one in group.unavailable_operations
     ]
 

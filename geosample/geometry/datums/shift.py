@@ -125,7 +125,7 @@ def geodetic(crs: CRS) -> CRS:
 def meridian(crs: CRS) -> float:
     """Degrees east of Greenwich that a CRS counts longitude from."""
     prime = present(geodetic(crs).prime_meridian)
-    return math.degrees(prime.longitude * prime.unit_conversion_factor)
+    return math.degrees(prime.longitude * float(prime.unit_conversion_factor))
 
 
 def radius(crs: CRS) -> float:

@@ -12,7 +12,7 @@ from pyproj.crs import CoordinateOperation
 from pyproj.exceptions import ProjError
 
 from ...base.checks import present
-from ...errors import InputError
+from ...errors import InputError, warn
 from ..systems import WGS84, parse_crs
 from . import pipelines, published
 from .published import Place
@@ -65,7 +65,14 @@ def pairs(text: str) -> list[Pair]:
         ) from None
     found = []
     for source, target, pipeline in rows:
-        start, end = parse_crs(source), parse_crs(target)
+        try:
+            start, end = parse_crs(source), parse_crs(target)
+        except InputError:
+            warn(
+                f"The transformation for {source!r} to {target!r} names no known map CRS and is "
+                "left out."
+            )
+            continue
         if start and end and not (start.is_engineering or end.is_engineering):
             found.append(Pair(start, end, pipeline))
     return found
