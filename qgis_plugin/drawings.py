@@ -9,10 +9,12 @@ from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from .sources import Rows
 
+_POINT_BYTES = 21  # of a flat point, as WKB
 
-def is_all_of(layer: Any, path: Path) -> bool:
-    """Whether a layer's kind of shape is the only one in the drawing, but for labels."""
-    for kind in ("Point", "LineString", "Polygon"):
+
+def is_all_of(layer: Any, path: Path, is_site: bool) -> bool:
+    """Whether a layer's kind of shape is the only one in the drawing that could count."""
+    for kind in ("LineString", "Polygon") if is_site else ("Point", "LineString", "Polygon"):
         options = QgsVectorLayer.LayerOptions(False)
         options.skipCrsValidation = True
         other = QgsVectorLayer(f"{path}|geometrytype={kind}", "", "ogr", options)
@@ -25,12 +27,29 @@ def is_all_of(layer: Any, path: Path) -> bool:
     return True
 
 
-def model_space(rows: Rows, path: Path, feedback: Any) -> Rows:
-    """The features that are on the ground, not those of a sheet's frame and title block."""
-    if "PaperSpace" not in rows.names or rows.shapes is None:
+def on_the_ground(rows: Rows, path: Path, feedback: Any) -> Rows:
+    """The features without a sheet's frame and title block, and without labels.
+
+    A layer of nothing but labels is kept: they must be meant as places.
+    """
+    if not {"PaperSpace", "Text", "SubClasses"} <= set(rows.names) or rows.shapes is None:
         return rows
-    column = rows.names.index("PaperSpace")
-    kept = [number for number, row in enumerate(rows.cells) if not row[column]]
-    if left := len(rows.cells) - len(kept):
-        feedback.pushWarning(f"Left out of {path.name} for being in paper space: {left} shape(s).")
+    found = [dict(zip(rows.names, row, strict=True)) for row in rows.cells]
+    paper = {k for k, row in enumerate(found) if row["PaperSpace"]}
+    labels = {k for k, row in enumerate(found) if _is_label(row, rows.shapes[k])} - paper
+    if len(labels | paper) == len(found):
+        labels = set()
+    for left, reason in ((paper, "in paper space"), (labels, "labels")):
+        if left:
+            feedback.pushWarning(
+                f"Left out for being {reason}: {len(left):,} of the {len(found):,} features of "
+                f"{path.name}."
+            )
+    kept = sorted(set(range(len(found))) - paper - labels)
     return Rows(rows.names, [rows.cells[k] for k in kept], [rows.shapes[k] for k in kept])
+
+
+def _is_label(row: dict[str, Any], shape: bytes | None) -> bool:
+    """A block has text too, that of its attributes."""
+    is_point = shape is not None and len(shape) == _POINT_BYTES
+    return is_point and bool(row["Text"]) and "BlockReference" not in (row["SubClasses"] or "")

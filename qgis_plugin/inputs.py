@@ -23,7 +23,8 @@ from . import drawings, library
 from .sources import WORKBOOKS, Rows, Source
 
 _TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
-_FILES = (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".dxf", ".gpx", *_TABLES)
+_LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".gpx", ".tab", ".mif")
+_FILES = (*_LAYERS, ".zip", ".kmz", ".dxf", *_TABLES)
 
 
 def is_unset(value: Any) -> bool:
@@ -62,7 +63,7 @@ def read_source(
     if isinstance(layer, QgsVectorLayer):
         found = _file_of(layer)
         is_whole = is_whole and _is_unedited(layer)
-        if is_whole and not layer.subsetString() and _goes_by_path(layer, found):
+        if is_whole and not layer.subsetString() and _goes_by_path(layer, found, name == "INPUT"):
             return found
         found.is_as_saved = found.is_as_saved and is_whole
     # A source, unlike a layer's path, honours selections and unsaved edits.
@@ -72,7 +73,7 @@ def read_source(
     found.name, found.crs = source.sourceName(), _code(source.sourceCrs())
     found.rows = _rows(source, feedback)
     if found.path and found.path.suffix.lower() == ".dxf":
-        found.rows = drawings.model_space(found.rows, found.path, feedback)
+        found.rows = drawings.on_the_ground(found.rows, found.path, feedback)
     return found
 
 
@@ -118,7 +119,7 @@ def _file_of(layer: Any) -> Source:
     return found
 
 
-def _goes_by_path(layer: Any, found: Source) -> bool:
+def _goes_by_path(layer: Any, found: Source, is_site: bool) -> bool:
     """Whether it is a table without shapes, or all of a drawing."""
     if found.path is None:
         return False
@@ -130,7 +131,7 @@ def _goes_by_path(layer: Any, found: Source) -> bool:
     if layer.providerType() != "ogr" or Path(_parts(layer)["path"]) != found.path:
         return False
     if suffix == ".dxf":
-        return "geometryType" not in _parts(layer) or drawings.is_all_of(layer, found.path)
+        return "geometryType" not in _parts(layer) or drawings.is_all_of(layer, found.path, is_site)
     return suffix in _TABLES and not layer.isSpatial() and "layerId" not in _parts(layer)
 
 

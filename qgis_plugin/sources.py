@@ -71,13 +71,15 @@ def _from_file(source: Source, own: dict[str, str], option: Any, arguments: dict
     """A file read with a sheet, an encoding or a CRS that holds for it alone."""
     settings = library.load("reading.settings").Reading
     reading = settings(**{f.name: own.get(f.name, arguments.get(f.name)) for f in fields(settings)})
-    layer = library.load("reading.sources").read_layer(
-        source.path,
-        reading,
-        points=option.kind == "points",
+    is_site = option.name == "site"
+    request = library.load("reading.request").Request(
         column=arguments.get("value"),
-        as_line=option.name == "site" and bool(arguments.get("as_line")),
+        crs=source.crs or arguments.get("crs"),
+        points=option.kind == "points",
+        is_site=is_site,
+        as_line=is_site and bool(arguments.get("as_line")),
     )
+    layer = library.load("reading.sources").read_layer(source.path, reading, request)
     if source.crs and layer.has_shapes and layer.crs is None:
         layer = replace(layer, table=layer.table.set_crs(source.crs))
     return replace(layer, origin=replace(layer.origin, given=""))

@@ -65,7 +65,7 @@ def _guarded(request: Request, outcome: Outcome, progress: Any) -> None:
     with errors.collect_warnings(pass_on=False) as raised:
         try:
             library.import_wheels()
-            _compute(request, outcome, progress, raised)
+            _compute(request, outcome, progress)
         except errors.GeosampleError as error:
             outcome.error = str(error)
         except Exception:
@@ -73,17 +73,15 @@ def _guarded(request: Request, outcome: Outcome, progress: Any) -> None:
     outcome.warnings = list(dict.fromkeys(outcome.summary.get("warnings", []) + raised))
 
 
-def _compute(request: Request, outcome: Outcome, progress: Any, raised: list[str]) -> None:
+def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
     tool, targets, sources = request.tool, request.targets, list(request.sources.values())
     files.check_places(targets, sources)
     arguments = {name: v() if callable(v) else v for name, v in request.arguments.items()}
     arguments = for_library(tool, arguments)
-    of_inputs = list(raised)
     site, arguments = library.load("running.arguments").site_from(arguments.pop("site"), arguments)
     files.check_formats(targets, site)
     result = library.load("tools.loading").design_of(tool).run(site, **arguments, progress=progress)
 
-    result.summary["warnings"] = list(dict.fromkeys(of_inputs + result.summary["warnings"]))
     outcome.conclusion, outcome.summary = result.conclusion, result.summary
     outcome.crs = site.crs.to_wkt() if site.crs else ""
     outcome.style_details["graded"] = (result.shown,)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal, ogr, osr
 
+from .. import library
 from .failures import opened, writing
 from .features import Features
 
@@ -70,7 +72,9 @@ def _fill(found: Features, crs: str, path: Path, table: str, geometry_column: st
     layer = opened(dataset.CreateLayer(table, system, shape_type(found), options))
     # MapInfo has no long integers.
     whole = ogr.OFTInteger if path.suffix.lower() in (".tab", ".mif") else ogr.OFTInteger64
-    for name, kind in found.kinds.items():
+    width = 10 if path.suffix.lower() == ".shp" else None
+    names = library.load("writing.columns").fitted_names(list(found.kinds), path.name, width=width)
+    for name, kind in zip(names, found.kinds.values(), strict=True):
         layer.CreateField(
             ogr.FieldDefn(name, {"f": ogr.OFTReal, "i": whole}.get(kind, ogr.OFTString))
         )
@@ -90,12 +94,9 @@ def _fill(found: Features, crs: str, path: Path, table: str, geometry_column: st
 
 
 def _options(found: Features, suffix: str, geometry_column: str) -> list[str]:
-    def unused(name: str) -> str:
-        while name.lower() in map(str.lower, found.kinds):
-            name += "_"
-        return name
-
     if suffix in DATABASES:
+        # The format's own two columns give way to the user's.
+        unused = partial(library.load("writing.columns").free_name, taken=found.kinds)
         names = [f"FID={unused('fid')}", f"GEOMETRY_NAME={unused(geometry_column)}"]
         return ["OVERWRITE=YES", *names, *(["LAUNDER=NO"] if suffix == ".sqlite" else [])]
     if suffix == ".tab" and found.shapes:
