@@ -76,8 +76,8 @@ def _report_gaps(closed: float, loose: Array, name: str) -> None:
         warn(f"A gap in an outline of {name} was closed; the widest was {width}.")
     if opening := joints.opening(loose):
         warn(
-            f"A line in {name} nearly closes, but its ends are {amount(opening)} m apart, so it "
-            "encloses nothing; close it if it is an outline."
+            f"Lines in {name} nearly close, but two ends are {amount(opening)} m apart, so they "
+            "enclose nothing; close them if they are an outline."
         )
 
 

@@ -12,6 +12,7 @@ import shapely
 
 from ..errors import InputError, collect_warnings, warn
 from .formats import kinds
+from .formats.dxf.loaded import without_annotation
 from .formats.tables import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
 from .formats.vectors import read_vector
 from .layer import Layer, Origin, PointSource
@@ -61,6 +62,7 @@ def as_layer(
         raise InputError(f"{role} must be a GeoDataFrame, a geometry or a path.")
     for message in layer.warnings:
         warn(message)
+    layer = without_annotation(layer)
     if not points:
         _report_shapeless(layer)
     return layer

@@ -302,3 +302,143 @@ def test_legacy_encodings(run, names, encoding, spelling):
         assert "--encoding" in run.err
         run(*by_name, "--json", "--encoding", encoding)
     assert [group["group"] for group in json.loads(run.out)["groups"]] == names
+
+
+def said(site, words):
+    return any(words in message for message in site.warnings)
+
+
+def kml(*folders):
+    body = "".join(
+        f"<Folder><name>{name}</name><Placemark>{shape}</Placemark></Folder>"
+        for name, shape in folders
+    )
+    Path("a.kml").write_text(
+        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>'
+    )
+    return "a.kml"
+
+
+def ring(lon, kind="LinearRing", corners=5):
+    xy = box(lon, 51, lon + 0.001, 51.001).exterior.coords[:corners]
+    return f"<{kind}><coordinates>{' '.join(f'{x},{y}' for x, y in xy)}</coordinates></{kind}>"
+
+
+def test_other_folders_and_layers_are_never_dropped_silently():
+    north = ("N", f"<Polygon><outerBoundaryIs>{ring(4.6)}</outerBoundaryIs></Polygon>")
+    with pytest.raises(gs.InputError, match="both polygons and other closed lines"):
+        gs.read_site(kml(north, ("S", ring(4.7, "LineString"))))
+    assert said(gs.read_site(kml(north, ("Road", ring(4.7, "LineString", 3)))), "not Road")
+    broken = "<Polygon><outerBoundaryIs><LinearRing/></outerBoundaryIs></Polygon>"
+    assert said(gs.read_site(kml(north, ("S", broken))), "cannot be read")
+    picture = (
+        "</Placemark><GroundOverlay><Icon><href>plan.png</href></Icon><LatLonBox><north>52</north>"
+        "<south>50</south><east>5</east><west>4</west></LatLonBox></GroundOverlay><Placemark>"
+    )
+    assert gs.read_site(kml(("N", north[1] + picture))).area == pytest.approx(7809, abs=1)
+    save("a.gpkg", FIELD.buffer(-20), layer="sheds")
+    save("a.gpkg", FIELD.centroid, layer="wells")
+    assert not gs.read_site("a.gpkg").warnings
+    assert said(gs.Site(FIELD, crs=32631, obstacles="a.gpkg"), "not wells")
+    save("lot.shp")
+    save("edge.shp", FIELD.boundary)
+    assert said(gs.read_site(zipped("a.zip", "*.[sdp][hbr]?")), "not edge")
+
+
+def test_features_that_cannot_be_read_are_counted():
+    good = [[list(corner) for corner in box(4.6, 51, 4.601, 51.001).exterior.coords]]
+    bad = [[[str(x + 0.01), str(y)] for x, y in good[0]]]
+
+    def collection(*shapes):
+        features = [{"type": "Feature", "properties": {}, "geometry": shape} for shape in shapes]
+        Path("a.json").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+        return "a.json"
+
+    apart = collection(*({"type": "Polygon", "coordinates": c} for c in (good, bad)))
+    assert said(gs.read_site(apart), "1 of the 2")
+    assert said(gs.read_site(save("a.gpkg"), obstacles=apart), "1 of the 2")
+    whole, part = ({"type": "MultiPolygon", "coordinates": c} for c in ([good], [good, bad]))
+    assert said(gs.read_site(collection(whole, part)), "1 of the")
+    assert not gs.read_site(collection(whole)).warnings
+
+
+def test_mapinfo_gml_and_geodatabases():
+    save(
+        "a.tab", columns={"id": [1]}, driver="MapInfo File", BOUNDS="400000,5500000,600000,5700000"
+    )
+    save("b.mif", columns={"id": [1]}, driver="MapInfo File")
+    save("c.gml", driver="GML")
+    Path("c.xsd").unlink()
+    save("d.gdb", driver="OpenFileGDB")
+    shutil.make_archive("d", "zip", ".", "d.gdb")
+    shutil.make_archive("bare", "zip", "d.gdb")
+    names = [zipped(f"z{k}.zip", f"{k}.*") for k in "abc"]
+    before = set(Path().iterdir())
+    for name in (*names, "a.tab", "a.dat", "b.mid", "c.gml", "d.gdb", "d.zip", "bare.zip"):
+        assert gs.read_site(name).area == AREA
+    assert set(Path().iterdir()) == before
+    Path("text.tab").write_text("x\ty\n0\t0\n300\t0\n0\t200\n")
+    assert gs.read_site("text.tab").area == 30_000
+
+
+def test_a_handheld_gives_its_waypoints_and_not_its_track():
+    track = "".join(f'<trkpt lon="4.60{k}" lat="51"/>' for k in range(3))
+    Path("a.gpx").write_text(
+        '<?xml version="1.0"?><gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">'
+        f'<wpt lon="4.6005" lat="51.0005"><name>S1</name></wpt><trk><trkseg>{track}</trkseg></trk>'
+        "</gpx>"
+    )
+    assert gs.Site(box(4.6, 51, 4.601, 51.001), crs=4326, existing="a.gpx").existing.ids() == ["S1"]
+
+
+def test_curves_in_wkt():
+    curve = (
+        "CURVEPOLYGON(COMPOUNDCURVE((500100 100,500000 100,500000 0,500100 0),"
+        "CIRCULARSTRING(500100 0,500150 50,500100 100)))"
+    )
+    Path("a.csv").write_text(f'id,wkt\n1,"{curve}"\n2,"{FIELD.wkt}"\n')
+    Path("a.wkt").write_text(f"SRID=32631;{curve}")
+    area = 10_000 + 1250 * np.pi
+    assert gs.read_site("a.csv").area == pytest.approx(area + 8400, abs=4)
+    site = gs.read_site("a.wkt")
+    assert (site.area, site.crs.to_epsg()) == (pytest.approx(area, abs=4), 32631)
+    Path("b.wkt").write_text(curve[:-9])
+    with pytest.raises(gs.InputError, match="broken"):
+        gs.read_site("b.wkt")
+
+
+@pytest.mark.parametrize(
+    ("crs", "headings", "first", "options", "swapped"),
+    [
+        (6677, "X座標,Y座標", (-37_900, -8000), {}, True),
+        (6677, "X,Y", (-8000, -37_900), {"x": "X", "y": "Y"}, False),
+        (6677, "Easting,Northing", (-8000, -37_900), {}, False),
+        (6677, "POINT_X,POINT_Y", (-8000, -37_900), {}, False),
+        (4548, "X,Y", (4_400_000, 450_000), {}, True),
+        (4548, "X,Y", (450_000, 4_400_000), {}, False),
+        (2193, "x,y", (1_750_000, 5_430_000), {}, False),
+        (32631, "X,Y", HERE, {}, False),
+    ],
+)
+def test_corners_in_a_northing_first_crs(crs, headings, first, options, swapped):
+    corners = np.add(first, [(0, 0), (50, 0), (50, 100), (0, 100)])
+    Path("a.csv").write_text("\n".join([headings, *(f"{a},{b}" for a, b in corners)]), "utf-8")
+    site = gs.read_site("a.csv", crs=crs, **options)
+    assert site.geometry.bounds[:2] == pytest.approx(first[::-1] if swapped else first)
+    assert not swapped or said(site, "northing first")
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "words"),
+    [
+        ("a.dwg", b"", "DWG.*as DXF"),
+        ("a.dxf", b"AC1032\0\0", "DWG.*as DXF"),
+        ("a.7z", b"", "7z.*unpack"),
+        ("b.zip", b"Rar!\x1a\x07\0", "RAR.*unpack"),
+    ],
+)
+def test_formats_that_are_not_read_are_named(name, start, words):
+    Path(name).write_bytes(start)
+    for file in (name, zipped("z.zip", name)):
+        with pytest.raises(gs.InputError, match=words):
+            gs.read_site(file)

@@ -10,7 +10,9 @@ from ...base.arrays import Array
 from .. import shapes
 
 HAIRLINE = 0.1  # the widest gap that is closed
-OVERSHOOT = 0.5  # how far a wall may run past its corner
+OVERSHOOT = 1.001  # how far a wall may run past its corner
+DOORWAY = 3.0  # the widest opening in a building's wall
+_SLIVER = 0.02  # the width between lines that are one, for all that coordinates are rounded
 _ROUND = 10  # a line must be this many gaps long to meet itself
 
 
@@ -53,13 +55,13 @@ def _free(xy: Array) -> Array:
     return np.flatnonzero(np.bincount(node)[node] == 1)
 
 
-def bridges(lines: Array) -> Array:
-    """Short lines from each free end to the nearest other end, across a hairline gap."""
+def bridges(lines: Array, widest: float = HAIRLINE) -> Array:
+    """Short lines from each free end to the nearest other end, across a gap."""
     xy = ends(lines)
     free = _free(xy)
     if not len(free):
         return np.empty(0, object)
-    gap, other = cKDTree(xy).query(xy[free], k=[2, 3], distance_upper_bound=HAIRLINE * 1.001)
+    gap, other = cKDTree(xy).query(xy[free], k=[2, 3], distance_upper_bound=widest * 1.001)
     own_end = other[:, 0] // 2 == free // 2
     second = (own_end & (shapely.length(lines[free // 2]) < _ROUND * gap[:, 0])).astype(int)
     other = other[np.arange(len(free)), second]
@@ -103,6 +105,18 @@ def abutted(lines: Array) -> tuple[Array, Array]:
     return segments(cuts[:-1][piece], cuts[1:][piece]), segments(tip[short], foot[short])
 
 
+def width(polygons: Array) -> Array:
+    """The mean width of strips; half the side of squares."""
+    return 2 * shapely.area(polygons) / shapely.length(polygons)
+
+
+def without_slivers(polygons: Array) -> Array:
+    """Polygons, less those between lines that were drawn over each other."""
+    hulls = shapely.convex_hull(polygons)
+    is_thin = width(polygons) < np.minimum(_SLIVER, 1e-3 * shapely.length(hulls))
+    return polygons[~is_thin]
+
+
 def widest_gap(spans: Array, area: shapely.Geometry) -> float:
     """The longest of the lines across gaps that lie on the outline of an area."""
     if not len(spans):
@@ -113,9 +127,14 @@ def widest_gap(spans: Array, area: shapely.Geometry) -> float:
 
 
 def opening(lines: Array) -> float:
-    """The narrowest opening of the lines that come nearly full circle; 0 if none does."""
+    """An opening that keeps lines from closing, such as a doorway; 0 if they come nowhere near."""
     lines = chains(lines)
     xy = ends(lines)
     gap = np.hypot(*(xy[::2] - xy[1::2]).T)
     nearly = gap[(gap > HAIRLINE) & (gap < 0.05 * shapely.length(lines))]
-    return float(nearly.min()) if len(nearly) else 0.0
+    if len(nearly):
+        return float(nearly.min())
+    spans = bridges(lines, DOORWAY)
+    joined = chains(np.r_[lines, spans])
+    rooms = shapes.filled(joined[shapely.is_closed(joined)])
+    return widest_gap(spans, shapes.areal(rooms[width(rooms) > DOORWAY]))

@@ -38,11 +38,12 @@ def enclosed(lines: Array) -> Enclosure:
         inside = shapely.STRtree(filled).query(shapely.point_on_surface(faces), "intersects")[0]
         own = shapes.faces(np.r_[loose, reaches]) if len(known) else faces[:0]
         added = shapely.union_all(np.r_[np.delete(faces, inside), own])
+        added = shapes.areal(joints.without_slivers(shapes.parts(added, 2)))
         filled = np.r_[filled, shapes.parts(added, 2)]
         if len(shapes.parts(added, 2)):
             loose = shapes.parts(shapely.difference(loose, added.buffer(1e-6)), 1)
             loose = loose[shapely.length(loose) > joints.HAIRLINE]
-    area = _nested(filled)
+    area = _nested(joints.without_slivers(filled))
     return Enclosure(area, loose, joints.widest_gap(spans, area))
 
 

@@ -19,6 +19,7 @@ from .. import shapes
 from . import joints
 
 _TOUCH = 1e-6
+_WALL = 1.0  # metres; the thickest
 
 
 class Solids(NamedTuple):
@@ -55,8 +56,20 @@ def solids(lines: Array, site: Geometry) -> Solids:
         edges, reaches = joints.abutted(np.r_[rest, rings])
         more = _loops(np.r_[edges, reaches], np.r_[drawn, pieced])[0]
         pieced, spans = np.r_[pieced, more], np.r_[spans, reaches]
+    pieced = np.r_[pieced, _indoors(np.r_[drawn, pieced])]
     around = shapely.contains_properly(pieced, site)
     return Solids(drawn, pieced[~around], meshes, np.r_[frames, pieced[around]], spans)
+
+
+def _indoors(found: Array) -> Array:
+    """Buildings whose walls are each drawn as a thin closed shape, with doorways between them."""
+    thin = joints.width(found) < _WALL
+    is_wall = thin & (shapely.length(found) > 10 * joints.width(found))  # a post is not
+    reach, corners = joints.DOORWAY / 2, {"join_style": "mitre"}
+    groups = shapes.parts(shapely.union_all(shapely.buffer(found[is_wall], reach, **corners)), 2)
+    groups = groups[shapely.get_num_interior_rings(groups) > 0]
+    whole = shapely.polygons(shapely.get_exterior_ring(groups))
+    return shapes.parts(shapely.buffer(whole, -reach, **corners), 2)
 
 
 def _loops(lines: Array, known: Array) -> tuple[Array, Array]:
@@ -66,7 +79,7 @@ def _loops(lines: Array, known: Array) -> tuple[Array, Array]:
     for group in _looping(lines):
         faces = shapes.faces(group)
         faces = np.delete(faces, built.query(shapely.point_on_surface(faces), "intersects")[0])
-        blocks.extend(shapes.parts(shapely.union_all(faces), 2))
+        blocks.extend(joints.without_slivers(shapes.parts(shapely.union_all(faces), 2)))
     if not blocks:
         return np.empty(0, object), np.empty(0, object)
     outlines = shapely.get_exterior_ring(blocks)

@@ -62,11 +62,24 @@ def read_vector(path: Path, request: Request) -> Layer:
             path = scratch / path.name
         remedy = WHERE_REMEDY if where else "check that it is a whole GIS file"
         with gdal_call(f"{name} cannot be read ({{}}); {remedy}.", **_OFFLINE):
-            tables = [_read(path, k, where) for k in _chosen_layers(path, name, request)]
+            tables = [_features(path, k, where) for k in _chosen_layers(path, name, request)]
         found = Layer(tables[0] if len(tables) == 1 else pd.concat(tables), name)
         if text and where is None and found.has_shapes:
             omissions.check_geojson(text, found.table.geometry.to_numpy(), name)
         return replace(found, encodings=tuple(guesses))
+
+
+def _features(path: Path, layer: int, where: str | None, attributes: bool = True) -> pd.DataFrame:
+    """A layer's rows. GDAL gives the frame of a picture laid over a KML map as a polygon."""
+    if path.suffix.lower() != ".kml":
+        return _read(path, layer, where, attributes)
+    found = _read(path, layer, where)
+    if "icon" not in found or b"GroundOverlay" not in path.read_bytes():
+        return found
+    is_picture = (found["icon"].fillna("") != "") & (found.geom_type == "Polygon")
+    if is_picture.any():
+        warn("Pictures laid over the map in a KML file are no ground, and were left out.")
+    return found[~is_picture]
 
 
 def _read(path: Path, layer: int, where: str | None, attributes: bool = True) -> pd.DataFrame:
@@ -94,7 +107,7 @@ def _chosen_layers(path: Path, name: str, request: Request) -> list[int]:
     contents = {}
     if suffix == ".kml" or (request.layer is None and len(names) > 1):
         spatial = [k for k, row in enumerate(listed) if row[1] is not None]
-        contents = {k: _read(path, k, None, False).geometry.to_numpy() for k in spatial}
+        contents = {k: _features(path, k, None, False).geometry.to_numpy() for k in spatial}
     if suffix == ".kml" and contents:
         omissions.check_kml(path.read_bytes(), np.concatenate(list(contents.values())), name)
     if request.layer is not None or len(names) == 1:

@@ -16,6 +16,7 @@ from ....base.arrays import Array
 from ....base.checks import listing
 from ....errors import InputError, warn
 from ....geometry import shapes
+from ....geometry.lines import joints
 from ....geometry.lines.rings import enclosed
 from ...layer import Layer, Unit
 from ...request import Request
@@ -90,7 +91,8 @@ def _places(table: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     """A point under a symbol is one place. Different symbols may well mean different things."""
     found = table.geometry.to_numpy()
     is_point, is_block = shapely.get_type_id(found) == 0, table["Block"].notna().to_numpy()
-    under = shapely.STRtree(found).query(shapely.buffer(found[is_point & is_block], 1e-3, 1))[1]
+    symbols = shapely.get_coordinates(found[is_point & is_block])
+    under = joints.near(shapely.STRtree(found), symbols, 1e-3)[1]
     doubled = np.isin(np.arange(len(table)), under) & is_point & ~is_block
     if doubled.any():
         warn(f"Points of {name} that lie under a block count once with it ({doubled.sum():,}).")
