@@ -15,10 +15,14 @@ STATED = dict(requirement.split(">=") for requirement in ast.literal_eval(LISTED
 
 
 def test_the_plugin_asks_for_the_stated_minimums():
-    source = (ROOT / "qgis_plugin" / "library.py").read_text("utf-8")
+    source = (ROOT / "qgis_plugin" / "requirements.py").read_text("utf-8")
     asked = dict(re.findall(r'^    "(\w+)": "([\d.]+)",$', source, re.M))
-    # The plugin has no command line, and writes rasters with QGIS's GDAL.
-    assert asked == {p: v for p, v in STATED.items() if p not in ("rasterio", "click", "rich")}
+    # The plugin has no command line, writes rasters with QGIS's GDAL, and compares two numbers.
+    assert {package: Version(least).release[:2] for package, least in asked.items()} == {
+        package: Version(least).release[:2]
+        for package, least in STATED.items()
+        if package not in ("rasterio", "click", "rich")
+    }
 
 
 @pytest.mark.skipif(Path(sys.prefix).name != ".venv-oldest", reason="is for .venv-oldest")
