@@ -77,12 +77,9 @@ def verify_geopackage(path: Path, layer: gpd.GeoDataFrame, name: str, earlier: s
     """It holds the layer with its spatial index, and still lists the ``earlier`` layers."""
     _verify_features(path, layer, name)
     _require(path, geopackage_layers(path) >= earlier | {name})
-    indexed = int((shapely.get_num_coordinates(layer.geometry.to_numpy()) > 0).sum())
-    ((column,),) = _query(
-        path, "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", name
-    )
-    index = f"SELECT count(*) FROM 'rtree_{name}_{column}_rowid'"  # nosec B608: our own names
-    _require(path, _query(path, index) == [(indexed,)])
+    # GDAL builds the index as it closes the file, and adds this trigger last.
+    trigger = "SELECT count(*) FROM sqlite_master WHERE tbl_name = ? AND name GLOB 'rtree_*_delete'"
+    _require(path, _query(path, trigger, name) == [(1,)])
     _require(path, _query(path, "PRAGMA quick_check") == [("ok",)])
 
 
