@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import geosample as gs
+from geosample.reading.request import Request
 from geosample.reading.settings import Reading
 from geosample.reading.sources import read_layer
 from geosample.running.record import command_line
@@ -15,7 +16,7 @@ from geosample.running.record import command_line
 @pytest.fixture
 def layers(run, samples):
     shutil.copytree(samples, ".", dirs_exist_ok=True)
-    return lambda name, **chosen: read_layer(name, Reading(), **chosen)
+    return lambda name, **chosen: read_layer(name, Reading(), Request(**chosen))
 
 
 def words_of(plan):
