@@ -25,7 +25,7 @@ def valid_area(polygons: Array, name: str) -> Geometry:
     polygons[broken] = [shapes.repair(polygon) for polygon in polygons[broken]]
     if shapely.area(polygons[broken]).any():
         warn(f"{name} has an outline that crosses itself; it was repaired, keeping every lobe.")
-    return shapes.areal(shapely.union_all(polygons))
+    return shapes.union(polygons)
 
 
 def site_shape(features: Array, name: str, as_line: bool) -> Geometry:
@@ -110,7 +110,7 @@ def footprint(features: Array, name: str, site: Geometry, reach: float) -> tuple
     loose = np.delete(lines, _within(lines, area))
     _report_gaps(joints.widest_gap(found.spans, shapes.areal(pieced)), loose, name)
     if len(pieced):
-        size = amount(shapely.union_all(pieced).area)
+        size = amount(shapes.union(pieced).area)
         warn(
             f"Separate lines of {name} meet to enclose {size} m², which is taken as solid; if "
             "they are pipes or fences, buffer them into polygons."

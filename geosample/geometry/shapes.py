@@ -10,6 +10,8 @@ from shapely import Geometry
 
 from ..base.arrays import Array, runs
 
+_MANY = 200
+
 
 def parts(geometry: Any, dimension: int) -> Array:
     """The single points (0), lines (1) or polygons (2) in geometries of any nesting."""
@@ -23,6 +25,15 @@ def areal(geometry: Any) -> Geometry:
     """The polygons of an overlay's result, without its stray lines and points."""
     found = parts(geometry, 2)
     return shapely.multipolygons(found) if len(found) else shapely.MultiPolygon()
+
+
+def union(areas: Any) -> Geometry:
+    """The union of areas. Of many, those that touch no other are spared the overlay."""
+    found = parts(areas, 2)
+    if len(found) < _MANY:
+        return areal(shapely.union_all(areas))
+    alone = np.bincount(shapely.STRtree(found).query(found, "intersects")[0]) == 1
+    return areal(np.r_[found[alone], [shapely.union_all(found[~alone])]])
 
 
 def polygon_edges(polygons: Array) -> tuple[Array, Array, Array]:
@@ -99,7 +110,11 @@ def filled(rings: Array) -> Array:
         return rings
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     found = shapely.polygons(shapely.linearrings(xy, indices=ring))
-    for k in np.flatnonzero(~shapely.is_valid(found)):
+    broken = np.flatnonzero(~shapely.is_valid(found))
+    wound = shapely.area(found[broken])
+    found[broken] = shapely.make_valid(found[broken])
+    # The quick repair drops ground that is circled twice, which changes the area.
+    for k in broken[~np.isclose(shapely.area(found[broken]), wound, rtol=1e-5)]:
         found[k] = _wound(rings[k])
     return parts(found, 2)
 

@@ -178,7 +178,7 @@ class Site(Boundary):
                 warn(f"{layer.name} misses the site altogether and has no effect; check its CRS.")
             areas.append(area)
             thin.extend(rest)
-        return shapes.areal(shapely.union_all(areas)), np.array(thin, dtype=object)
+        return shapes.union(areas), np.array(thin, dtype=object)
 
     def _exclude(self) -> None:
         area, thin = self._footprint("exclude")
@@ -196,9 +196,10 @@ class Site(Boundary):
             warn(
                 "Some obstacles are points or lines; pass --setback to keep samples clear of them."
             )
-        self.obstacles = shapely.geometrycollections([*shapes.parts(area, 2), *thin])
+        kept_clear = np.r_[shapes.parts(area, 2), thin]
+        self.obstacles = shapely.geometrycollections(list(kept_clear))
         clearance = self.setback * _CHORD + self.margin
-        blocked = shapely.union_all(shapely.buffer([area, *thin], clearance, quad_segs=_SEGMENTS))
+        blocked = shapes.union(shapely.buffer(kept_clear, clearance, quad_segs=_SEGMENTS))
         if self.is_line:
             free = self.shape if blocked.is_empty else self.shape.difference(blocked)
         else:

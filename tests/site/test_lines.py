@@ -57,6 +57,10 @@ OBSTACLES = {
     "thick walls": ([wall.buffer(0.2, cap_style="square").exterior for wall in HOUSE], 60.4**2),
     "double wall with a door": ([(box(20, 20, 80, 80) - INDOORS).exterior], 3600),
     "crossing pipes": (PIPES, 0),
+    "pipes with two edges": (
+        [pipe.buffer(0.1, cap_style="flat").exterior for pipe in PIPES],
+        79.84,
+    ),
     "noded pipes": (noded(PIPES), 0),
     "ladder": ([*PIPES[:2], line(10, 30, 90, 30), line(10, 60, 90, 60)], 0),
     "bent pipes": ([line(0, 40, 50, 80, 100, 40), line(0, 60, 50, 20, 100, 60)], 0),
@@ -74,6 +78,15 @@ def test_buildings_are_solid_and_pipes_enclose_nothing(name):
             for shape in (SITE, *lines)
         )
         assert gs.Site(site, crs="local", exclude=drawn).area == pytest.approx(1e4 - area, abs=0.5)
+
+
+def test_hundreds_of_buildings_keep_their_setback():
+    sheds = [box(x, y, x + 2, y + 2) for x in range(5, 90, 5) for y in range(5, 90, 5)]
+    sheds += [box(6, 6, 11, 11)]
+    site = gs.Site(SITE, crs="local", obstacles=[shed.exterior for shed in sheds], setback=1)
+    assert site.obstacles.area == pytest.approx(shapely.union_all(sheds).area)
+    xy = site.frame.to_crs(site.ground.random(np.random.default_rng(1), 2000))
+    assert 1 <= shapely.distance(shapely.union_all(sheds), shapely.points(xy)).min() < 1.05
 
 
 def test_a_building_across_the_boundary_is_solid_in_the_site_and_in_each_parcel():

@@ -54,6 +54,6 @@ def _nested(filled: Array) -> Geometry:
         depth[inner[k]] = max(depth[inner[k]], depth[outer[k]] + 1)
     area = shapely.Polygon()
     for level in np.unique(depth):
-        rings = shapely.union_all(filled[depth == level])
+        rings = shapes.union(filled[depth == level])
         area = area.difference(rings) if level % 2 else area.union(rings)
     return shapes.areal(area)

@@ -42,10 +42,12 @@ def solids(lines: Array, site: Geometry) -> Solids:
     is_ring = shapely.is_closed(rest)
     rings, rest = np.r_[lines[is_drawn], rest[is_ring]], rest[~is_ring]
     drawn, pieced = shapes.filled(lines[is_drawn]), shapes.filled(rings[is_drawn.sum() :])
+    pieced = pieced[shapely.area(pieced) > joints.HAIRLINE**2]  # not the knots where ends cross
     every = np.r_[drawn, pieced]
     frames = every[shapely.contains_properly(every, site)]
     drawn, pieced = (found[~shapely.contains_properly(found, site)] for found in (drawn, pieced))
     meshes = np.empty(0, object)
+    rest = np.delete(rest, shapely.STRtree(rest).query(np.r_[drawn, pieced], "covers")[1])
     if len(rest):
         # Ends that meet come first, so that pipes which abut on a building add nothing to it.
         more, meshes = _loops(rest, np.r_[drawn, pieced])
@@ -56,26 +58,30 @@ def solids(lines: Array, site: Geometry) -> Solids:
         edges, reaches = joints.abutted(np.r_[rest, rings])
         more = _loops(np.r_[edges, reaches], np.r_[drawn, pieced])[0]
         pieced, spans = np.r_[pieced, more], np.r_[spans, reaches]
-    pieced = np.r_[pieced, _indoors(np.r_[drawn, pieced])]
+    more, crossed = _indoors(np.r_[drawn, pieced])
+    pieced, meshes = np.r_[pieced, more], np.r_[meshes, crossed]
     around = shapely.contains_properly(pieced, site)
     return Solids(drawn, pieced[~around], meshes, np.r_[frames, pieced[around]], spans)
 
 
-def _indoors(found: Array) -> Array:
-    """Buildings whose walls are each drawn as a thin closed shape, with doorways between them."""
+def _indoors(found: Array) -> tuple[Array, Array]:
+    """What thin closed shapes surround, but for doorways: buildings, and the meshes of pipes."""
     thin = joints.width(found) < _WALL
     is_wall = thin & (shapely.length(found) > 10 * joints.width(found))  # a post is not
     reach, corners = joints.DOORWAY / 2, {"join_style": "mitre"}
     groups = shapes.parts(shapely.union_all(shapely.buffer(found[is_wall], reach, **corners)), 2)
     groups = groups[shapely.get_num_interior_rings(groups) > 0]
     whole = shapely.polygons(shapely.get_exterior_ring(groups))
-    return shapes.parts(shapely.buffer(whole, -reach, **corners), 2)
+    whole = shapes.parts(shapely.buffer(whole, -reach, **corners), 2)
+    body = shapely.buffer(shapely.buffer(whole, -_WALL, **corners), _WALL, **corners)
+    runs_on = shapely.length(whole) > 1.1 * shapely.length(body)
+    return whole[~runs_on], whole[runs_on]
 
 
 def _loops(lines: Array, known: Array) -> tuple[Array, Array]:
     """The buildings and the meshes that lines form end to end, beyond the solids already known."""
     built = shapely.STRtree(known)
-    blocks = []
+    blocks: list[Geometry] = []
     for group in _looping(lines):
         faces = shapes.faces(group)
         faces = np.delete(faces, built.query(shapely.point_on_surface(faces), "intersects")[0])

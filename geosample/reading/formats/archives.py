@@ -42,8 +42,8 @@ def unpacked(path: Path, folder: Path, request: Request) -> tuple[Path, str | No
         raise InputError(
             f"{path.name} holds {len(chosen)} GIS files; choose one with --layer: {listing(names)}."
         )
-    others = [p for p in found if p not in chosen]
-    others = [p.stem for p in others if not (request.is_site and _type(p) in _SHAPE_TYPES[0])]
+    unused = [p for p in found if p not in chosen]
+    others = [p.stem for p in unused if not (request.is_site and _type(p) in _SHAPE_TYPES[0])]
     if others:
         warn(
             f"Only {chosen[0].stem} of {path.name} is used, and not {listing(others)}; name "
