@@ -81,8 +81,8 @@ class Frame:
             if not crs.is_geographic and (measured := scale.measure(crs, xy)):
                 self.scale = measured
             else:
-                self.plane, self.unit = _centred(crs, lonlat), 1.0
-                self._to_plane = to_degrees(crs) + backwards(to_degrees(self.plane))
+                self.plane, projection = _centred(crs, lonlat)
+                self._to_plane, self.unit = (*to_degrees(crs), (projection, True)), 1.0
         elif transformation is not None and not is_list(transformation):
             raise InputError(
                 f"{name} is not tied to the Earth, so --transformation cannot apply; pass --crs "
@@ -205,14 +205,20 @@ class Frame:
         return self._unwrap(lonlat)
 
 
-def _centred(crs: CRS, lonlat: Array) -> CRS:
-    """An equidistant projection about the middle of some places, on the datum of a CRS."""
-    lon, lat = (lonlat.min(axis=0) + lonlat.max(axis=0)) / 2
-    centred = AzimuthalEquidistantConversion(round(lat, 6), round(_wrap(lon - meridian(crs)), 6))
-    plane = ProjectedCRS(centred, "Equidistant, centred on the site", geodetic_crs=geodetic(crs))
+def _centred(crs: CRS, lonlat: Array) -> tuple[CRS, str]:
+    """An equidistant CRS about some places, on the datum of another, and its pipeline."""
+    lon, lat = ((lonlat.min(axis=0) + lonlat.max(axis=0)) / 2).tolist()
+    lon, lat = round(_wrap(lon - meridian(crs)), 6), round(lat, 6)
+    plane: CRS = ProjectedCRS(
+        AzimuthalEquidistantConversion(lat, lon),
+        "Equidistant, centred on the site",
+        geodetic_crs=geodetic(crs),
+    )
     if crs.is_bound:
-        return CRS(BoundCRS(plane, crs.target_crs, crs.coordinate_operation).to_wkt())
-    return plane
+        plane = CRS(BoundCRS(plane, crs.target_crs, crs.coordinate_operation).to_wkt())
+    earth = present(crs.get_geod())
+    centre = f"+lat_0={lat!r} +lon_0={lon + meridian(crs)!r}"
+    return plane, f"+proj=aeqd {centre} +a={earth.a!r} +b={earth.b!r}"
 
 
 def _place(lonlat: Array, use: AreaOfUse | None) -> Place:

@@ -113,6 +113,21 @@ def test_the_best_operation_for_the_place(crs, lon, lat, code, accuracy):
         assert len(plan.summary["warnings"]) == (accuracy > 2)
 
 
+def test_a_raster_prior_comes_in_by_the_same_shift(tmp_path):
+    rasterio = pytest.importorskip("rasterio")
+    site = square(*TAIWAN)
+    west, south, east, north = site.total_bounds
+    weights = np.zeros((1, 30, 30), "float32")
+    weights[:, :, :14] = 1  # up to 40 m into the site
+    corner = rasterio.Affine(10, 0, west + 828.589 - 100, 0, -10, north - 206.915 + 100)
+    shape = {"width": 30, "height": 30, "count": 1, "dtype": "float32"}
+    with rasterio.open(tmp_path / "prior.tif", "w", crs=3826, transform=corner, **shape) as file:
+        file.write(weights)
+    points = [(west + 20, south + 50), (east - 20, south + 50)]
+    rate = gs.miss_rate(site, points, radius=10, prior=tmp_path / "prior.tif")
+    assert rate == pytest.approx(1 - np.pi * 100 / 4000, abs=1e-3)
+
+
 def test_a_missing_grid_is_named():
     if has_grid(31467):
         pytest.skip("the grid is installed here")
@@ -210,9 +225,16 @@ def test_a_stated_transformation_by_another_datum_or_with_northing_first():
     pipeline = next(one for one in group if "WGS 84 (1)" in one.description).to_proj4()
     plan = plan_of(square(30169, 139.7, 35.7), transformation=pipeline)
     assert apart(plan.points, by_code(30169, 1230, *xy(plan))) < 0.001
-    plan = plan_of(square(*BEIJING), transformation="+proj=helmert +x=15.8 +y=-154.4 +z=-82.3")
-    assert apart(plan.points, by_code(2436, 15921, *xy(plan))) < 0.001
-    assert (plan.summary["datum_accuracy"], plan.summary["warnings"]) == (None, [])
+    for text in (
+        "+proj=helmert +x=15.8 +y=-154.4 +z=-82.3",
+        "+proj=longlat +ellps=krass +towgs84=15.8,-154.4,-82.3",
+    ):
+        plan = plan_of(square(*BEIJING), transformation=text)
+        assert apart(plan.points, by_code(2436, 15921, *xy(plan))) < 0.001
+        assert (plan.summary["datum_accuracy"], plan.summary["warnings"]) == (None, [])
+    seven = "+towgs84=446.448,-125.157,542.06,0.15,0.247,0.842,-20.489"
+    plan = plan_of(square(*ENGLAND), transformation=seven)
+    assert apart(plan.points, by_code(27700, 1314, *xy(plan))) < 0.001
 
 
 def test_a_stated_transformation_far_from_the_published_one():

@@ -3,7 +3,6 @@
 import geopandas as gpd
 import numpy as np
 import pytest
-import rasterio
 import shapely
 from pyproj import CRS, Transformer
 from scipy.optimize import brentq
@@ -33,13 +32,15 @@ def test_lengths_areas_and_miss_rates_are_true_on_the_ground(crs, lon, lat):
     hit = shapely.union_all(points.buffer(15, 512)).intersection(outline).area / outline.area
     assert plan.summary["miss_rate"] == pytest.approx(1 - hit, abs=5e-5)
     assert plan.summary["area"] == pytest.approx(outline.area, rel=3e-5)
-    nearest = np.sort(shapely.distance(points.to_numpy()[:, None], points.to_numpy()))[:, 1]
+    places = shapely.get_coordinates(points)
+    nearest = np.sort(np.linalg.norm(places[:, None] - places, axis=2))[:, 1]
     assert nearest == pytest.approx(30, abs=0.003)
     assert "corrected" in gs.Site(site).frame.scale_statement
 
 
 @pytest.mark.parametrize(("crs", "lon", "lat"), [OFF[0], OFF[3]])
 def test_rasters_stay_in_the_sites_crs_with_each_value_at_its_place(crs, lon, lat, tmp_path):
+    rasterio = pytest.importorskip("rasterio")
     site = hectare(crs, lon, lat)
     west, south, east, north = site.total_bounds
     places = shapely.points(np.random.default_rng(0).uniform((west, south), (east, north), (25, 2)))

@@ -48,6 +48,7 @@ def fitted(pipeline: str, crs: CRS, place: Place, expected: Shift) -> Shift:
     Its direction is read from its projection or its ellipsoids. Where those do not tell, it runs
     forwards, unless backwards is far nearer to the ``expected`` shift.
     """
+    pipeline = _from_towgs84(pipeline)
     require_valid(pipeline)
     core = _core(pipeline)
     if core and all(_value(step, "proj") in ("helmert", "molobadekas") for step in core):
@@ -63,6 +64,21 @@ def fitted(pipeline: str, crs: CRS, place: Place, expected: Shift) -> Shift:
         )
     off = [shift.distance(expected, place.lonlat) for shift in found]
     return found[-1] if off[-1] < off[0] / 4 else found[0]
+
+
+def _from_towgs84(text: str) -> str:
+    """A CRS's ``+towgs84`` or ``+nadgrids`` as an operation; as a step it would run backwards."""
+    words = text.replace("+towgs84", " towgs84").replace("+nadgrids", " nadgrids")
+    if "proj=pipeline" in text:
+        return text
+    if grids := _value(words, "nadgrids"):
+        return f"+proj=hgridshift +grids={grids}"
+    if not (values := _value(words, "towgs84")):
+        return text
+    if values.count(",") not in (2, 6):
+        raise InputError(f"+towgs84={values} must have 3 or 7 numbers; correct --transformation.")
+    named = zip(("x", "y", "z", "rx", "ry", "rz", "s"), values.split(","), strict=False)
+    return "+proj=helmert +convention=position_vector " + " ".join(f"+{k}={v}" for k, v in named)
 
 
 def _core(pipeline: str) -> list[str]:

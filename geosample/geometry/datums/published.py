@@ -19,9 +19,10 @@ from pyproj.exceptions import ProjError
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from ...base.arrays import Array
-from .shift import Shift, between, datum_name, geodetic, same_datum
+from .shift import Shift, between, datum_name, geodetic, has_modern_ellipsoid, same_datum
 
 AreaOfUse = Any  # pyproj's stubs have two classes of this name, and export the wrong one
+_TWD67 = ("EPSG", "15487")
 _CELL = 0.25  # degrees
 _UNKNOWN = 100.0  # metres that an operation of no stated accuracy is ranked as
 _ELSEWHERE = 30.0  # metres added to the rank of an operation meant for the sea or another country
@@ -92,12 +93,20 @@ def operation(authority: str, code: str) -> Operation | None:
         source, target = (CRS(described[end]) for end in ("source_crs", "target_crs"))
         pipeline = found.to_proj4()
     except (ProjError, KeyError):
-        return None
+        return _twd67() if (authority, code) == _TWD67 else None
     if not pipeline or not all(crs.is_geographic or crs.is_projected for crs in (source, target)):
         return None
     steps = between(source, pipeline, target, x_first=False)
     shift = Shift(steps, f"{found.name} [{authority}:{code}]", _known(found.accuracy))
     return Operation(shift, source, target, found.area_of_use, _missing_grids(found))
+
+
+def _twd67() -> Operation:
+    """The EPSG dataset's only way off TWD67, which older databases of PROJ leave out."""
+    source, target = CRS(3828), CRS(3826)
+    steps = between(source, "+proj=affine +xoff=828.589 +yoff=-206.915", target)
+    shift = Shift(steps, f"{source.name} to {target.name} (1) [{':'.join(_TWD67)}]", 7.0)
+    return Operation(shift, source, target, source.area_of_use, "")
 
 
 @lru_cache(maxsize=256)
@@ -132,14 +141,18 @@ def rank(shift: Shift) -> float:
 
 def _direct(source: CRS, target: CRS, place: Place) -> list[Shift]:
     entries = _near(source, target, place)
-    return [
-        replace(
-            shift,
-            meant_for=short_area(area) if _is_elsewhere(area, place.region) else "",
-            better=_better(entries, shift.accuracy),
-        )
-        for shift, area in _usable(entries, source, target, place)
-    ]
+    if not has_modern_ellipsoid(source):
+        # Of equally accurate fits to an old survey, the most local is taken, as PROJ takes it.
+        entries.sort(key=lambda entry: _size(entry.area))
+    usable = _usable(entries, source, target, place)
+    # Where no area shares a name with the CRS's, the names tell nothing.
+    region = "" if all(_is_abroad(area, place.region) for _, area in usable) else place.region
+    found = []
+    for shift, area in usable:
+        is_elsewhere = _is_abroad(area, region) or (_is_sea(area) and not _is_sea(place.region))
+        meant_for = short_area(area) if is_elsewhere else ""
+        found.append(replace(shift, meant_for=meant_for, better=_better(entries, shift.accuracy)))
+    return found
 
 
 def _by_projections(source: CRS, target: CRS, place: Place) -> list[Shift]:
@@ -162,7 +175,8 @@ def _projected_operations(datum: str) -> list[tuple[str, str]]:
     address = next(file for file in files if file.is_file()).resolve().as_uri()
     with closing(sqlite3.connect(f"{address}?mode=ro", uri=True)) as database:
         rows = database.execute(_BETWEEN_PROJECTIONS, (datum,)).fetchall()
-    return [(authority, str(code)) for authority, code in rows]
+    found = [(authority, str(code)) for authority, code in rows]
+    return found or ([_TWD67] if datum == datum_name(CRS(3828)) else [])
 
 
 def _near(source: CRS, target: CRS, place: Place) -> list[_Entry]:
@@ -215,10 +229,16 @@ def _better(entries: list[_Entry], accuracy: float | None) -> str:
     return f"{name}, accurate to {metres:g} m, needs a grid that is not installed ({grids})"
 
 
-def _is_elsewhere(area: str, region: str) -> bool:
-    """Whether an operation is for the sea or for another country, though its box holds the site."""
-    if "offshore" in area.partition(";")[0] and "onshore" not in area:
-        return True
+def _size(area: AreaOfUse | None) -> float:
+    return ((area.east - area.west) % 360 or 360) * (area.north - area.south) if area else np.inf
+
+
+def _is_sea(area: str) -> bool:
+    return "- offshore" in area.partition(";")[0] and "onshore" not in area
+
+
+def _is_abroad(area: str, region: str) -> bool:
+    """Whether an operation's area, though its box holds the site, names none of a CRS's lands."""
     if not area or not region or "World" in area + region:
         return False
     return not any(name in region for name in _countries(area)) and not any(
@@ -241,7 +261,7 @@ def _is_ballpark(description: str) -> bool:
 
 def _plain_name(description: str) -> str:
     parts = (part.removeprefix("Inverse of ") for part in description.split(" + "))
-    skipped = ("axis order change", "Null geographic offset")
+    skipped = ("axis order change", "Null geographic offset", "Conversion from")
     return ", then ".join(part for part in parts if not part.startswith(skipped))
 
 

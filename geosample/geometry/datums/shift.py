@@ -55,6 +55,9 @@ class Shift:
 
     def then(self, other: Shift) -> Shift:
         """This shift followed by another. Their errors add, as in PROJ's own chains."""
+        weaker = max(
+            self, other, key=lambda leg: math.inf if leg.accuracy is None else leg.accuracy
+        )
         known = self.accuracy is not None and other.accuracy is not None
         return Shift(
             self.steps + other.steps,
@@ -62,7 +65,7 @@ class Shift:
             round(present(self.accuracy) + present(other.accuracy), 3) if known else None,
             self.is_ballpark or other.is_ballpark,
             self.meant_for or other.meant_for,
-            self.better or other.better,
+            weaker.better,
         )
 
     def distance(self, other: Shift, place: Array) -> float:

@@ -85,7 +85,7 @@ def to_wgs84(value: Any, crs: CRS, place: Place) -> Shift:
     text, wgs84 = str(value).strip(), CRS(WGS84)
     if code := _CODE.fullmatch(text):
         return _coded((code[1] or "EPSG").upper(), code[2], crs, place)
-    if "proj=" not in text:
+    if not re.search("proj=|towgs84=|nadgrids=", text):
         raise InputError(
             f"--transformation must be an EPSG code, such as EPSG:1314, or a PROJ pipeline, not "
             f"{text!r}.{_offer(crs, place)}"

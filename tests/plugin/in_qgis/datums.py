@@ -5,13 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 
 from geosample_qgis import library
 from geosample_qgis.datums import project_transformation
-from harness import main, new_context
+from harness import TEMPORARY, algorithm, main, new_context
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsDatumTransform,
+    QgsFeature,
+    QgsGeometry,
     QgsPointXY,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsRectangle,
+    QgsVectorLayer,
 )
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -31,6 +37,13 @@ def context_with(source, target, pipeline):
 
 def published(source, target, name):
     return next(o.proj for o in QgsDatumTransform.operations(source, target) if name in o.name)
+
+
+def layer_of(crs, shape):
+    layer, feature = QgsVectorLayer(f"Polygon?crs={crs.authid()}", "layer", "memory"), QgsFeature()
+    feature.setGeometry(shape)
+    layer.dataProvider().addFeatures([feature])
+    return layer
 
 
 def by_library(transformation, crs, x, y):
@@ -63,6 +76,25 @@ class Datums(unittest.TestCase):
         context = context_with(QgsCoordinateReferenceSystem("EPSG:3828"), WGS84, TWD67)
         self.assertEqual(project_transformation(context, "EPSG:15487"), "EPSG:15487")
         self.assertIsNone(project_transformation(new_context(), ""))
+
+    def test_samples_keep_out_of_a_building_where_the_project_draws_it(self):
+        crs = QgsCoordinateReferenceSystem("EPSG:3828")
+        # 40 m from the published shift, so that only the project's can pass.
+        context = context_with(crs, WGS84, TWD67.replace("-752", "-712"))
+        transform = QgsCoordinateTransform(crs, WGS84, context.transformContext())
+        building = QgsGeometry.fromRect(QgsRectangle(300000, 2770000, 300060, 2770100))
+        building.transform(transform)
+        site = QgsGeometry.fromRect(QgsRectangle(300000, 2770000, 300100, 2770100))
+        layers = {"INPUT": layer_of(crs, site), "OBSTACLES": layer_of(WGS84, building)}
+        given = {**layers, "SPACING": 10, "OUTPUT": TEMPORARY}
+        results, _ = algorithm("grid").run(given, context, QgsProcessingFeedback(), {}, False)
+        samples = [*QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context).getFeatures()]
+        self.assertGreaterEqual(len(samples), 40)
+        for sample in samples:
+            self.assertGreater(sample["x"], 300060)
+            expected = transform.transform(sample.geometry().asPoint())
+            self.assertAlmostEqual(sample["lon"], expected.x(), 7)
+            self.assertAlmostEqual(sample["lat"], expected.y(), 7)
 
     def test_a_pipeline_of_the_users_own(self):
         crs = QgsCoordinateReferenceSystem("EPSG:3828")
