@@ -24,7 +24,7 @@ LEAST = {
 }
 # What pip may add: below these versions, each works with the least of all the others. The rest
 # are compiled against QGIS's own libraries, or QGIS against them, and are never replaced.
-_ADDABLE_BELOW = {"shapely": "2.2", "geopandas": "1.1", "pyogrio": "0.14"}
+_ADDABLE_BELOW = {"shapely": "2.2", "pandas": "2.3", "geopandas": "1.1", "pyogrio": "0.14"}
 _INSTALLERS = {
     "darwin": "Install QGIS 3.44 for macOS in a build from 2026, later than 3.44.6: those list "
     "all that geosample needs. The bundles of 3.40 and earlier are too old, and 3.44.4 to 3.44.6 "
@@ -83,6 +83,9 @@ def _additions(lacking: list[str]) -> str:
     ]
     if not wanted:
         return f"{steps[0]} Then restart QGIS."
+    if "pandas" in lacking:
+        # All else that these need comes with Matplotlib and pyproj.
+        wanted += ["pytz", "tzdata"]
     folder = str(added_packages())
     quoted = shlex.quote(folder) if re.search(r'["$`!\\]', folder) else f'"{folder}"'
     steps.append(

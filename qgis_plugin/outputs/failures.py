@@ -31,8 +31,6 @@ def writing(path: Path) -> Iterator[None]:
     def note(level: int, number: int, message: str) -> None:
         if level >= gdal.CE_Failure:
             failures.append(message)
-        elif "truncated" in message:
-            library.load("errors").warn(f"In {path.name}: {message.splitlines()[0]}")
 
     gdal.PushErrorHandler(note)
     try:

@@ -29,7 +29,13 @@ DRIVERS = {
     ".mif": "MapInfo File",
 }
 DATABASES = (".gpkg", ".sqlite")
+_OPTIONS = {
+    ".shp": ["ENCODING=UTF-8"],
+    ".csv": ["STRING_QUOTING=IF_NEEDED"],
+    ".fgb": ["SPATIAL_INDEX=NO"],  # an index would reorder the features
+}
 _SHEETS = (".csv", ".xlsx", ".ods")
+_TEXT_BYTES = 254  # the most in a cell of a shapefile or a MapInfo table
 _SHAPES = (ogr.wkbPoint, ogr.wkbMultiLineString, ogr.wkbMultiPolygon)
 
 
@@ -53,9 +59,19 @@ def write(found: Features, crs: str, path: Path, table: str, geometry_column: st
     """A new file or, in a database that exists, a layer that is added or replaced."""
     if path.suffix.lower() in _SHEETS:
         found = Features(found.kinds, found.rows)
+    if path.suffix.lower() in (".shp", ".tab", ".mif"):
+        _warn_of_long_text(found, path)
     with writing(path):
         _fill(found, crs, path, table, geometry_column)
         _verify(found, path, table)
+
+
+def _warn_of_long_text(found: Features, path: Path) -> None:
+    for column, name in enumerate(found.kinds):
+        if any(len(str(row[column]).encode()) > _TEXT_BYTES for row in found.rows):
+            library.load("errors").warn(
+                f"In {path.name} the text of {name!r} is cut to {_TEXT_BYTES} bytes."
+            )
 
 
 def _fill(found: Features, crs: str, path: Path, table: str, geometry_column: str) -> None:
@@ -104,7 +120,7 @@ def _options(found: Features, suffix: str, geometry_column: str) -> list[str]:
         boxes = [ogr.CreateGeometryFromWkb(shape).GetEnvelope() for shape in found.shapes]
         west, east, south, north = zip(*boxes, strict=True)
         return [f"BOUNDS={min(west) - 1},{min(south) - 1},{max(east) + 1},{max(north) + 1}"]
-    return {".shp": ["ENCODING=UTF-8"], ".fgb": ["SPATIAL_INDEX=NO"]}.get(suffix, [])
+    return _OPTIONS.get(suffix, [])
 
 
 def _verify(found: Features, path: Path, table: str) -> None:

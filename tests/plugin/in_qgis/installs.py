@@ -1,12 +1,15 @@
 """What the tools say where QGIS lacks something. Other systems are simulated."""
 
 import sys
+import sysconfig
 import unittest
 from contextlib import ExitStack
 from unittest.mock import patch
 
 from geosample_qgis import requirements
 from harness import algorithm, folder, main
+
+STANDARD = [path for path in sys.path if path.startswith(sysconfig.get_path("stdlib"))]
 
 
 def advice(platform, absent=(), **versions):
@@ -23,7 +26,7 @@ def advice(platform, absent=(), **versions):
                 (packages / name / "constructive.py").touch()
     tool = algorithm("grid")
     with ExitStack() as stack:
-        stack.enter_context(patch.multiple(sys, platform=platform, path=[str(packages)]))
+        stack.enter_context(patch.multiple(sys, platform=platform, path=[str(packages), *STANDARD]))
         stack.enter_context(patch.dict(sys.modules))
         for name in requirements.LEAST:
             sys.modules.pop(name, None)
