@@ -381,6 +381,18 @@ def test_mapinfo_gml_and_geodatabases():
     assert gs.read_site("text.tab").area == 30_000
 
 
+def test_gml_that_repeats_a_property():
+    corners = " ".join(f"{x},{y}" for x, y in FIELD.exterior.coords)
+    Path("a.gml").write_text(
+        '<FeatureCollection xmlns:gml="http://www.opengis.net/gml"><gml:featureMember><lot>'
+        "<name>north</name><paved>true</paved><paved>false</paved><shape>"
+        '<gml:Polygon srsName="EPSG:32631"><gml:outerBoundaryIs><gml:LinearRing>'
+        f"<gml:coordinates>{corners}</gml:coordinates></gml:LinearRing></gml:outerBoundaryIs>"
+        "</gml:Polygon></shape></lot></gml:featureMember></FeatureCollection>"
+    )
+    assert gs.read_site("a.gml", where="name = 'north'").area == AREA
+
+
 def test_a_handheld_gives_its_waypoints_and_not_its_track():
     track = "".join(f'<trkpt lon="4.60{k}" lat="51"/>' for k in range(3))
     Path("a.gpx").write_text(

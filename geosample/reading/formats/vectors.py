@@ -88,6 +88,11 @@ def _read(path: Path, layer: int, where: str | None, attributes: bool = True) ->
         return pyogrio.read_dataframe(path, columns=None if attributes else [], **options)
     except UnicodeError:
         return pyogrio.read_dataframe(path, columns=[], **options)
+    except ValueError:  # GML may repeat a property, and pyogrio cannot always hold the list
+        info = pyogrio.read_info(path, layer=layer)
+        fields = zip(info["fields"], map(str, info["dtypes"]), strict=True)
+        single = [name for name, kind in fields if not kind.startswith(("list", "bool"))]
+        return pyogrio.read_dataframe(path, columns=single if attributes else [], **options)
     except shapely.errors.GEOSException:
         if shapely.__version__.startswith("2.0"):
             raise
@@ -96,7 +101,13 @@ def _read(path: Path, layer: int, where: str | None, attributes: bool = True) ->
 
 def _chosen_layers(path: Path, name: str, request: Request) -> list[int]:
     """The layers to read, by number: more than one only where KML folders share a name."""
-    listed, suffix = pyogrio.list_layers(path), path.suffix.lower()
+    try:
+        listed, suffix = pyogrio.list_layers(path), path.suffix.lower()
+    except pyogrio.errors.GeometryError:
+        raise InputError(
+            f"{name} holds three-dimensional shapes of a kind that cannot be read; export "
+            "their footprints as two-dimensional polygons."
+        ) from None
     names = [str(row[0]) for row in listed]
     if request.layer is not None and request.layer not in names:
         raise InputError(
