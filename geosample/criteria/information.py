@@ -32,28 +32,30 @@ class Information:
         pending: Array = NO_POINTS,
         progress: Progress = SILENT,
     ) -> None:
-        self.kriging, self.cells, self.costs, self._pending = kriging, cells, costs, pending
+        self.kriging, self.costs, self._pending = kriging, costs, pending
+        # A search sees `cells` and their `risks` on the map. Each of `units` gets a decision.
+        self.cells = self.units = cells
         mean, variance = kriging.predict(cells.xy, progress)
         self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
         self._variance = variance.clip(1e-12 * kriging.model.sill)
         self.h = margin(threshold, mean, np.sqrt(self._variance))
-        self.risks = cells.weight * costs.risk(self.h)
+        self.risks = self._unit_risks = cells.weight * costs.risk(self.h)
         self.risk = float(self.risks.sum())
         self._progress = progress.part(1, 1)
 
     def rho(self, xy: Array) -> Array:
         """For each cell, the standard deviation of its future mean over its present one."""
         samples, whiten = self._samples(xy)
-        explained = np.zeros(len(self.cells))
+        explained = np.zeros(len(self.units))
         for block in blocks(len(explained) if len(samples.xy) else 0, 2000):
             self._progress(1)
-            cells = self.kriging.places(self.cells.xy[block])
+            cells = self.kriging.places(self.units.xy[block])
             explained[block] = ((whiten @ self.kriging.covariance(samples, cells)) ** 2).sum(axis=0)
         return np.sqrt((explained / self._variance).clip(0, 1))
 
     def value(self, xy: Array) -> float:
         """The exact VoI."""
-        return float(self.cells.weight @ self.costs.value(self.h, self.rho(xy)))
+        return float(self.units.weight @ self.costs.value(self.h, self.rho(xy)))
 
     def quick_value(self, xy: Array) -> float:
         """The VoI from tables, within about 0.1%."""
@@ -64,18 +66,22 @@ class Information:
     def loss(self, layouts: Array) -> tuple[Array, Array]:
         """Minus the `quick_value` of layouts, and its gradient."""
         scores, gradients = np.empty(len(layouts)), np.empty(layouts.shape)
-        cells, kriging = self._active[0], self.kriging
         for k, xy in enumerate(layouts):
-            samples, whiten = self._samples(xy)
-            white = whiten @ kriging.covariance(samples, cells)
-            value, rise, angle = self._look_up((white**2).sum(axis=0))
-            slope = rise / (_STEP * self._active[1] * np.sin(2 * angle).clip(1e-3))
-            weights = whiten.T @ white
-            pull = weights * slope
-            towards = kriging.covariance_slope(samples, cells, pull)
-            apart = kriging.covariance_slope(samples, samples, pull @ weights.T)
-            scores[k], gradients[k] = -value.sum(), 2 * (apart - towards)[: len(xy)]
+            scores[k], slope = self._loss(xy)
+            gradients[k] = slope[: len(xy)]
         return scores, gradients
+
+    def _loss(self, xy: Array) -> tuple[float, Array]:
+        """Of one layout, with the gradient for every sample, the pending ones too."""
+        (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
+        white = whiten @ kriging.covariance(samples, cells)
+        value, rise, angle = self._look_up((white**2).sum(axis=0))
+        slope = rise / (_STEP * self._active[1] * np.sin(2 * angle).clip(1e-3))
+        weights = whiten.T @ white
+        pull = weights * slope
+        towards = kriging.covariance_slope(samples, cells, pull)
+        apart = kriging.covariance_slope(samples, samples, pull @ weights.T)
+        return -value.sum(), 2 * (apart - towards)
 
     def variance_at(self, xy: Array) -> Array:
         """The present variance that samples at these places would share with other places."""
@@ -110,14 +116,14 @@ class Information:
     @cached_property
     def _active(self) -> tuple[Places, Array, Array]:
         """The cells that hold all but 0.01% of the risk, their variances and their tables."""
-        order = np.argsort(self.risks)
-        keep = np.sort(order[np.cumsum(self.risks[order]) >= 1e-4 * self.risk])
+        order = np.argsort(self._unit_risks)
+        keep = np.sort(order[np.cumsum(self._unit_risks[order]) >= 1e-4 * self.risk])
         rho, table = np.sin(np.arange(_NODES + 1) * _STEP), np.empty((len(keep), _NODES + 1))
         for block in blocks(len(keep), 2000):
             self._progress(1)
             table[block] = self.costs.value(self.h[keep[block], None], rho)
-        table *= self.cells.weight[keep, None]
-        return self.kriging.places(self.cells.xy[keep]), self._variance[keep], table.ravel()
+        table *= self.units.weight[keep, None]
+        return self.kriging.places(self.units.xy[keep]), self._variance[keep], table.ravel()
 
     def _look_up(self, explained: Array) -> tuple[Array, Array, Array]:
         _, variance, table = self._active

@@ -30,37 +30,51 @@ class Fit:
 
 def deviance(model: Model, parts: list[Data], *, restricted: bool = True) -> float:
     """Minus twice the log-likelihood; with an unknown mean, the restricted one (REML)."""
-    log_determinant, white = 0.0, []
+    log_determinant, misfit, penalty = deviance_terms(model, parts)
+    return float(log_determinant + misfit + (penalty if restricted else 0))
+
+
+def deviance_terms(model: Model, parts: list[Data]) -> tuple[float, float, float]:
+    """The log-determinant, the whitened sum of squares, and what unknown means add."""
+    log_determinant, white, intervals = 0.0, [], np.eye(len(model.between))
     for part in parts:
         matrix = part.covariance(model)
         matrix[np.diag_indices_from(matrix)] += 1e-8 * model.sill
         factor = linalg.cholesky(matrix, lower=True, check_finite=False, overwrite_a=True)
         log_determinant += 2 * np.log(factor.diagonal()).sum()
-        sides = np.column_stack([part.z - parts[0].z[0], np.ones(len(part.z))])
+        sides = np.column_stack([part.z - parts[0].z[0], intervals[part.interval]])
         white.append(linalg.solve_triangular(factor, sides, lower=True, check_finite=False))
-    z, ones = np.concatenate(white).T
-    mean = ones @ z / (ones @ ones) if model.mean is None else model.mean - parts[0].z[0]
-    penalty = math.log(ones @ ones) if restricted and model.mean is None else 0
-    return float(log_determinant + ((z - mean * ones) ** 2).sum() + penalty)
+    sides = np.concatenate(white)
+    z, design = sides[:, 0], sides[:, 1:]
+    if model.mean is not None:
+        residual = z - (model.mean - parts[0].z[0]) * design.sum(axis=1)
+        return log_determinant, (residual**2).sum(), 0.0
+    if len(intervals) == 1:
+        ones = design[:, 0]
+        residual = z - ones @ z / (ones @ ones) * ones
+        return log_determinant, (residual**2).sum(), math.log(ones @ ones)
+    information = design.T @ design
+    residual = z - design @ np.linalg.solve(information, design.T @ z)
+    return log_determinant, (residual**2).sum(), np.linalg.slogdet(information)[1]
 
 
 def spatial_blocks(data: Data) -> list[Data]:
     if len(data.z) <= _BLOCK:
         return [data]
-    order = np.argsort(data.xy[:, np.ptp(data.xy, axis=0).argmax()], kind="stable")
+    order = np.argsort(data.xy[:, np.ptp(data.places, axis=0).argmax()], kind="stable")
     return [part for half in np.array_split(order, 2) for part in spatial_blocks(data.take(half))]
 
 
 def scale_range(data: Data) -> tuple[float, float]:
     """The scales that the data can tell apart."""
-    spacing = np.median(cKDTree(data.xy).query(data.xy, k=2)[0][:, 1])
-    return float(spacing / 4), 2 * math.hypot(*np.ptp(data.xy, axis=0))
+    spacing = np.median(cKDTree(data.places).query(data.places, k=2)[0][:, 1])
+    return float(spacing / 4), 2 * math.hypot(*np.ptp(data.places, axis=0))
 
 
 def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -> Fit:
     """The likeliest values of the ``free`` parameters, to four figures; the rest are ``base``'s."""
     parts = spatial_blocks(data)
-    spread = float(np.mean((data.z - (data.z.mean() if base.mean is None else base.mean)) ** 2))
+    spread = float(np.mean((data.centred() if base.mean is None else data.z - base.mean) ** 2))
     shortest, longest = scale_range(data)
     # For each parameter: its value from the optimiser's variable, that variable's bounds, starts.
     scales = np.log([shortest, longest])
@@ -70,6 +84,7 @@ def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -
         "nugget": (lambda v: spread * v * v, (0, 2), [0.15, 0.6]),
         "anisotropy": (math.exp, (-3, 0), [-0.5]),
         "angle": (math.degrees, (-4, 7), np.arange(4) * math.pi / 4),
+        "depth_correlation": (float, (0, 0.99), [0.5]),
     }
 
     def model_at(variables: Any) -> Model:
@@ -113,12 +128,10 @@ def cross_validation(kriging: Kriging) -> dict[str, float] | None:
 def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
     """Say so when a fitted model rests on too little."""
     remedy = "consider stating --variance and --scale from experience"
-    if len(data.z) < 30:
-        warn(
-            f"A model fitted to {len(data.z)} places is unreliable (30 is a usual least); {remedy}."
-        )
+    if (places := len(data.places)) < 30:
+        warn(f"A model fitted to {places} places is unreliable (30 is a usual least); {remedy}.")
     parts = spatial_blocks(data)
-    spread = float(np.var(data.z, ddof=1))
+    spread = float(np.var(data.centred(), ddof=1))
     white = replace(model, variance=1e-9 * spread, nugget=spread, error_sd=0)
     if deviance(white, parts) - deviance(model, parts) < 6:
         warn(
@@ -133,8 +146,13 @@ def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
 
 
 def empirical_variogram(data: Data, bins: int = 14) -> tuple[Array, Array]:
-    """Mean distance and semivariance of the pairs in each bin, to half the data's extent."""
-    distance, half_square = pdist(data.xy), pdist(data.z[:, None], "sqeuclidean") / 2
+    """Mean distance and semivariance of the pairs in each bin, to half the data's extent.
+
+    Pairs are within a depth interval.
+    """
+    levels = [data.take(data.interval == k) for k in np.unique(data.interval)]
+    distance = np.concatenate([pdist(level.xy) for level in levels])
+    half_square = np.concatenate([pdist(level.z[:, None], "sqeuclidean") for level in levels]) / 2
     place = (distance / distance.max() * 2 * bins).astype(int)
     pairs, apart, squares = (
         np.bincount(place, w, bins)[:bins] for w in (None, distance, half_square)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -28,7 +29,21 @@ class Data:
     count: Array
 
     def take(self, which: Array) -> Data:
-        return Data(self.xy[which], self.z[which], self.count[which])
+        return type(self)(self.xy[which], self.z[which], self.count[which])
+
+    @property
+    def interval(self) -> Array:
+        """The number of each value's depth interval."""
+        return np.zeros(len(self.z), dtype=int)
+
+    @property
+    def places(self) -> Array:
+        """The distinct places on the map."""
+        return self.xy
+
+    def centred(self) -> Array:
+        """The values less the mean of their interval."""
+        return self.z - self.z.mean()
 
     def covariance(self, model: Model) -> Array:
         matrix = model.covariance(self.xy, self.xy)
@@ -51,14 +66,14 @@ class Kriging:
         if not len(data.z) and model.mean is None:
             raise InputError("With no observations the mean must be known; pass --mean.")
         self.model, self.data = model, data
-        self._whiten = _inverse_factor(data.covariance(model), model.sill)
+        self._whiten = inverse_factor(data.covariance(model), model.sill)
         self._ones = self._whiten.sum(axis=1)
         white = self._whiten @ data.z
         known = model.mean is not None
-        self.mean = model.mean if known else self._ones @ white / (self._ones @ self._ones)
+        self.mean: Any = model.mean if known else self._ones @ white / (self._ones @ self._ones)
         self._residual = white - self.mean * self._ones
         self._mean_sd = 0.0 if known else (self._ones @ self._ones) ** -0.5
-        self._sign = np.r_[-np.ones(len(data.z)), 1]
+        self.signs = np.r_[-np.ones(len(data.z)), 1]
 
     def predict(
         self, xy: Array, progress: Progress = SILENT, *, exact: bool = False
@@ -111,26 +126,35 @@ class Kriging:
                 variance[which] = model.sill - explained + (self._mean_sd * (1 - share)) ** 2
         return mean, variance.clip(0)
 
+    def weights(self, xy: Array) -> Array:
+        """Places × observations: how much each observation moves each estimate."""
+        white, drift = self._terms(self.model.covariance(xy, self.data.xy))
+        return (white + np.outer(drift, self._mean_sd * self._ones)) @ self._whiten
+
     def places(self, xy: Array) -> Places:
         return Places(xy, np.column_stack(self._terms(self.model.covariance(xy, self.data.xy))))
 
     def covariance(self, a: Places, b: Places) -> Array:
         """Between the values at two sets of places, given the data; without the nugget."""
         result = self.model.covariance(a.xy, b.xy)
-        result += (a.terms * self._sign) @ b.terms.T
+        result += (a.terms * self.signs) @ b.terms.T
         return result
 
     def covariance_slope(self, a: Places, b: Places, weights: Array) -> Array:
         """For each place of ``a``, the gradient of its weighted sum of covariances with ``b``."""
         model, stretch, small = self.model, self.model.stretch, 1e-6
         h = model.distance(a.xy, b.xy)
-        radial = weights * (model.correlation(h + small) - model.correlation(h))
+        radial = (
+            weights * self._coupling(a, b) * (model.correlation(h + small) - model.correlation(h))
+        )
         radial *= np.where(h > small, model.variance / small / h.clip(small), 0)
-        slope = (a.xy * radial.sum(axis=1)[:, None] - radial @ b.xy) @ stretch @ stretch.T
+        towards = a.xy[:, :2] * radial.sum(axis=1)[:, None] - radial @ b.xy[:, :2]
+        slope = towards @ stretch @ stretch.T
         step = 1e-4 * model.scale * model.anisotropy
-        moved = a.xy + step * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])[:, None]
-        terms = self.places(moved.reshape(-1, 2)).terms.reshape(4, len(a.xy), -1)
-        sums = (terms * (weights @ b.terms * self._sign)).sum(axis=2)
+        moved = np.tile(a.xy, (4, 1, 1))
+        moved[..., :2] += step * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])[:, None]
+        terms = self.places(np.concatenate(moved)).terms.reshape(4, len(a.xy), -1)
+        sums = (terms * (weights @ b.terms * self.signs)).sum(axis=2)
         return slope + (sums[:2] - sums[2:]).T / (2 * step)
 
     def leave_one_out(self) -> tuple[Array, Array]:
@@ -139,6 +163,10 @@ class Kriging:
         precision -= (self._mean_sd * self._ones @ self._whiten) ** 2
         return self._residual @ self._whiten / precision, 1 / precision
 
+    def _coupling(self, a: Places, b: Places) -> Array | float:
+        """What the horizontal covariance of two places is multiplied by."""
+        return 1.0
+
     def _terms(self, covariance: Array) -> tuple[Array, Array]:
         white = covariance
         if covariance.size:
@@ -146,7 +174,7 @@ class Kriging:
         return white, self._mean_sd * (1 - white @ self._ones)
 
 
-def _inverse_factor(matrix: Array, sill: float) -> Array:
+def inverse_factor(matrix: Array, sill: float) -> Array:
     """The inverse Cholesky factor, with the least noise added that makes it trustworthy."""
     if not len(matrix):
         return matrix

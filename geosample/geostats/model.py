@@ -68,6 +68,11 @@ class Model:
         """The matrix that, right of coordinates, makes the scale 1 in every direction."""
         return to_unit_circle(self.angle, self.scale, self.scale * self.anisotropy)
 
+    @property
+    def between(self) -> Array:
+        """What covariances are multiplied by between depth intervals. A flat model has one."""
+        return np.ones((1, 1))
+
     def correlation(self, h: Array) -> Array:
         """At distances measured in scales.
 
@@ -90,9 +95,9 @@ class Model:
         return np.where(h > 0, bessel, 1).astype(h.dtype)
 
     def distance(self, a: Array, b: Array) -> Array:
-        """Between two sets of places, in scales."""
+        """The horizontal distance between two sets of places, in scales."""
         stretch = self.stretch
-        squared = cdist(a @ stretch, b @ stretch, "sqeuclidean")
+        squared = cdist(a[:, :2] @ stretch, b[:, :2] @ stretch, "sqeuclidean")
         return np.sqrt(squared, out=squared)
 
     def covariance(self, a: Array, b: Array) -> Array:

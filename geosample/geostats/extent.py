@@ -1,0 +1,100 @@
+"""How much ground exceeds a level, by conditional simulation.
+
+The area is a sum over correlated cells, so its spread does not follow from the kriged map. Fields
+are drawn on nodes that crowd where the outcome is in doubt, and conditioned by kriging their own
+error. The nugget varies from place to place without end, so it is integrated and not drawn.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial import cKDTree
+from scipy.special import ndtr
+
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from .kriging import Kriging
+from .layered import stacked
+from .posterior import Posterior
+
+_MODELS, _FIELDS_EACH = 24, 42
+
+
+def exceeding_areas(
+    kriging: Kriging,
+    models: Posterior,
+    xy: Array,
+    area: Array,
+    doubt: Array,
+    level: float,
+    rng: np.random.Generator,
+    progress: Progress = SILENT,
+) -> Array:
+    """Fields × depth intervals: the area above ``level`` in each of about 1,000 fields.
+
+    Cells at ``xy`` each have an ``area``; ``doubt`` is the standard deviation of their exceeding.
+    """
+    count = int(np.clip(3 * len(kriging.data.places), 700, 2000))
+    nodes, area = _nodes(xy, area, doubt, count)
+    found, drawn = [], models.draw(_MODELS, rng)
+    for done, (model, times) in enumerate(drawn):
+        progress(done / len(drawn))
+        given = kriging if model == kriging.model else type(kriging)(model, kriging.data)
+        mean, error = _conditional(given, nodes, times * _FIELDS_EACH, rng)
+        factor = models.spread_factors(len(error), rng)[:, None, None]
+        rough = np.sqrt(model.nugget * model.between.diagonal()).clip(1e-150)
+        above = ndtr(((mean - level) / factor + error) / rough)
+        found.append(np.einsum("fnk,n->fk", above, area))
+    return np.concatenate(found)
+
+
+def _nodes(xy: Array, area: Array, doubt: Array, count: int) -> tuple[Array, Array]:
+    """About ``count`` cells, each standing for a compact patch with an equal share of doubt."""
+    if len(xy) <= count:
+        return xy, area
+    order = cKDTree(xy, leafsize=2).indices
+    xy, area, doubt = xy[order], area[order], doubt[order]
+    mass = np.cumsum(area * (doubt + 0.15 * np.average(doubt, weights=area) + 1e-12))
+    first = np.unique((mass / mass[-1] * count * (1 - 1e-9)).astype(int), return_index=True)[1]
+    patch, reached = np.add.reduceat(area, first), np.cumsum(area)
+    middle = np.searchsorted(reached, reached[first] - area[first] + patch / 2)
+    return xy[middle.clip(max=len(xy) - 1)], patch
+
+
+def _conditional(
+    kriging: Kriging, nodes: Array, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The estimate at nodes × intervals, and draws of its error without the nugget."""
+    model, data, intervals = kriging.model, kriging.data, len(kriging.model.between)
+    borings, boring = np.unique(data.xy[:, :2], axis=0, return_inverse=True)
+    places, boring = np.concatenate([borings, nodes]), boring.ravel()
+    down = np.linalg.cholesky(model.between + 1e-12 * np.eye(intervals))
+
+    def noise(size: int) -> Array:
+        return rng.standard_normal((size, count, intervals)) @ down.T
+
+    factor = _factor(model.correlation(model.distance(places, places)))
+    smooth = (factor @ noise(len(places)).reshape(len(places), -1)).reshape(-1, count, intervals)
+    smooth *= np.sqrt(model.variance)
+    at_borings = smooth[: len(borings)] + np.sqrt(model.nugget) * noise(len(borings))
+    measured = at_borings[boring, :, data.interval]
+    measured += (model.error_sd / np.sqrt(data.count))[:, None] * rng.standard_normal(
+        measured.shape
+    )
+
+    targets = nodes if data.xy.shape[1] == 2 else stacked(nodes, intervals)
+    kriged = (kriging.weights(targets) @ measured).T.reshape(count, len(nodes), intervals)
+    mean = kriging.predict(targets)[0].reshape(len(nodes), intervals)
+    return mean, smooth[len(borings) :].transpose(1, 0, 2) - kriged
+
+
+def _factor(correlation: Array) -> Array:
+    """A Cholesky factor, with the least noise that a smooth model needs. Overwrites its input."""
+    diagonal = np.diag_indices_from(correlation)
+    correlation[diagonal] += 1e-10
+    try:
+        return linalg.cholesky(correlation, lower=True, check_finite=False)
+    except linalg.LinAlgError:
+        correlation[diagonal] += 1e-6
+        return linalg.cholesky(correlation, lower=True, check_finite=False, overwrite_a=True)

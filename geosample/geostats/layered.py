@@ -1,0 +1,173 @@
+"""Kriging in depth intervals, each with its own mean.
+
+The intervals share the horizontal correlation, times a correlation that falls with each step from
+one interval to the next. A place has a third coordinate here: the number of its interval.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Array, blocks
+from ..base.progress import SILENT, Progress
+from .kriging import SAME_PLACE, Data, Kriging, Places, inverse_factor
+from .model import Model
+
+
+def stacked(xy: Array, intervals: int) -> Array:
+    """Each place in every interval, from the top down.
+
+    >>> stacked(np.array([[5.0, 6.0]]), 2).tolist()
+    [[5.0, 6.0, 0.0], [5.0, 6.0, 1.0]]
+    """
+    return np.column_stack(
+        [np.repeat(xy, intervals, axis=0), np.tile(np.arange(intervals), len(xy))]
+    )
+
+
+def _interval(places: Array) -> Array:
+    return places[:, 2].astype(int)
+
+
+@dataclass(frozen=True)
+class LayeredModel(Model):
+    depth_correlation: float = 0.0  # between an interval and the next
+    spreads: tuple[float, ...] = (1.0,)  # what each interval's standard deviation is multiplied by
+
+    @cached_property
+    def between(self) -> Array:
+        steps = np.arange(len(self.spreads))
+        correlation = self.depth_correlation ** np.abs(steps[:, None] - steps)
+        return correlation * np.outer(self.spreads, self.spreads)
+
+    def across(self, a: Array, b: Array) -> Array:
+        """`between` for every pair of two sets of places."""
+        return self.between[_interval(a)][:, _interval(b)]
+
+    def covariance(self, a: Array, b: Array) -> Array:
+        result = super().covariance(a, b)
+        result *= self.across(a, b)
+        return result
+
+    def parameters(self) -> dict[str, Any]:
+        found = super().parameters()
+        return {name: value for name, value in found.items() if name not in ("spreads", "between")}
+
+    def __str__(self) -> str:
+        down = f"correlation {self.depth_correlation:g} from one interval to the next"
+        return f"{super().__str__()}, {down}"
+
+
+@dataclass(frozen=True)
+class LayeredData(Data):
+    """The results of one boring have exactly the same x and y."""
+
+    @cached_property
+    def interval(self) -> Array:
+        return _interval(self.xy)
+
+    @cached_property
+    def places(self) -> Array:
+        return np.unique(self.xy[:, :2], axis=0)
+
+    def centred(self) -> Array:
+        count = np.bincount(self.interval).clip(1)
+        return self.z - (np.bincount(self.interval, self.z) / count)[self.interval]
+
+    @cached_property
+    def _one_boring(self) -> tuple[Array, ...]:
+        place = self.xy[:, 0] + 1j * self.xy[:, 1]
+        return np.nonzero(place[:, None] == place)
+
+    def covariance(self, model: Model) -> Array:
+        """The nugget is in the ground, so the intervals of one boring share some of it."""
+        matrix, (i, j) = model.covariance(self.xy, self.xy), self._one_boring
+        matrix[i, j] += model.nugget * model.between[self.interval[i], self.interval[j]]
+        matrix[np.diag_indices_from(matrix)] += model.error_sd**2 / self.count
+        return matrix
+
+
+class LayeredKriging(Kriging):
+    """Unless the mean is known, every interval needs an observation."""
+
+    model: LayeredModel
+
+    def __init__(self, model: LayeredModel, data: LayeredData) -> None:
+        self.model, self.data, self._identity = model, data, np.eye(len(model.spreads))
+        self._whiten = inverse_factor(data.covariance(model), model.sill)
+        self._design, white = self._whiten @ self._identity[data.interval], self._whiten @ data.z
+        if model.mean is None:
+            of_means = linalg.inv(self._design.T @ self._design)
+            self.mean, self._mean_factor = (
+                of_means @ self._design.T @ white,
+                np.linalg.cholesky(of_means),
+            )
+        else:
+            self.mean, self._mean_factor = (
+                np.full(len(self._identity), model.mean),
+                0 * self._identity,
+            )
+        self._residual = white - self._design @ self.mean
+        self.signs = np.r_[-np.ones(len(data.z)), np.ones(len(self._identity))]
+
+    def predict(
+        self, xy: Array, progress: Progress = SILENT, *, exact: bool = False
+    ) -> tuple[Array, Array]:
+        model, data, xy = self.model, self.data, xy.copy()
+        if exact and len(data.z):
+            distance, nearest = cKDTree(data.xy[:, :2]).query(xy[:, :2])
+            xy[distance <= SAME_PLACE, :2] = data.xy[nearest[distance <= SAME_PLACE], :2]
+        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        for block in blocks(len(xy), max(384, 50_000 / max(1, len(data.z)))):
+            progress(block.start / len(xy))
+            places, interval = xy[block], _interval(xy[block])
+            covariance = model.covariance(places, data.xy)
+            if exact:
+                same = (places[:, None, :2] == data.xy[:, :2]).all(axis=2)
+                covariance += model.nugget * same * model.across(places, data.xy)
+            white, drift = self._layered_terms(covariance, interval)
+            mean[block] = self.mean[interval] + white @ self._residual
+            explained = np.einsum("ij,ij->i", white, white) - (drift**2).sum(axis=1)
+            variance[block] = model.sill * model.between.diagonal()[interval] - explained
+        return mean, variance.clip(0)
+
+    def weights(self, xy: Array) -> Array:
+        white, drift = self._layered_terms(self.model.covariance(xy, self.data.xy), _interval(xy))
+        return (white + drift @ (self._design @ self._mean_factor).T) @ self._whiten
+
+    def places(self, xy: Array) -> Places:
+        covariance = self.model.covariance(xy, self.data.xy)
+        return Places(xy, np.column_stack(self._layered_terms(covariance, _interval(xy))))
+
+    def leave_one_out(self) -> tuple[Array, Array]:
+        """Each result less its prediction from the other borings, and that error's variance.
+
+        A boring is left out whole, since the map is of ground where no interval is known.
+        """
+        unknown = self._whiten.T @ self._design @ self._mean_factor
+        weighted = self._residual @ self._whiten
+        error, variance = np.full((2, len(weighted)), np.nan)
+        boring = np.unique(self.data.xy[:, :2], axis=0, return_inverse=True)[1].ravel()
+        # The only result of an interval cannot be predicted without it.
+        alone = (np.bincount(self.data.interval) == 1)[self.data.interval] & (
+            self.model.mean is None
+        )
+        for k in range(boring.max() + 1):
+            rows = np.flatnonzero((boring == k) & ~alone)
+            white = self._whiten[:, rows]
+            among = np.linalg.inv(white.T @ white - unknown[rows] @ unknown[rows].T)
+            error[rows], variance[rows] = among @ weighted[rows], among.diagonal()
+        return error[~alone], variance[~alone]
+
+    def _coupling(self, a: Places, b: Places) -> Array | float:
+        return self.model.across(a.xy, b.xy)
+
+    def _layered_terms(self, covariance: Array, interval: Array) -> tuple[Array, Array]:
+        white = covariance @ self._whiten.T
+        return white, (self._identity[interval] - white @ self._design) @ self._mean_factor
