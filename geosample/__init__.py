@@ -5,13 +5,15 @@ so that ``geosample --help`` and the QGIS provider start without the scientific 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .base.version import VERSION as _VERSION
 from .catalogue import TOOLS as _TOOLS
 from .errors import Cancelled, GeosampleError, GeosampleWarning, InputError, UnreachableError
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .plan import Plan
     from .site import Site, read_site
     from .tools.detection.evaluation import miss_rate
@@ -40,7 +42,8 @@ __all__ += _FUNCTIONS
 __all__.sort()
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Callable[..., Plan]":
+    """Type checkers know the other names from the imports above, so this is a tool to them."""
     if name in _FUNCTIONS:
         from .tools.loading import design_of
 

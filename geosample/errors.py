@@ -49,5 +49,6 @@ def collect_warnings(*, pass_on: bool = True) -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
-        for message in collected if pass_on else ():
-            warn(message)
+        if pass_on:
+            for message in collected:
+                warn(message)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -29,8 +30,22 @@ class Plan(PointSource):
 
     def __init__(self, result: Result) -> None:
         self._result = result
-        self.site: Site = result.site
-        self.summary: dict[str, Any] = result.summary
+
+    @property
+    def site(self) -> Site:
+        return self._result.site
+
+    @site.setter
+    def site(self, site: Site) -> None:
+        self._own_result().site = site
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self._result.summary
+
+    @summary.setter
+    def summary(self, summary: dict[str, Any]) -> None:
+        self._own_result().summary = summary
 
     @property
     def conclusion(self) -> str:
@@ -44,7 +59,11 @@ class Plan(PointSource):
 
     @points.setter
     def points(self, points: gpd.GeoDataFrame) -> None:
-        self._result.points = points
+        self._own_result().points = points
+
+    @points.deleter
+    def points(self) -> None:
+        del self._own_result().points
 
     @property
     def table(self) -> pd.DataFrame:
@@ -79,6 +98,11 @@ class Plan(PointSource):
             ax = pyplot.figure(figsize=(8, 7), layout="constrained").add_subplot()
         draw_result(self._result, ax)
         return ax
+
+    def _own_result(self) -> Result:
+        """The result, ready to change: a copy of this plan may share it."""
+        self._result = copy.copy(self._result)
+        return self._result
 
     def __repr__(self) -> str:
         return f"<Plan: {self.conclusion}>"

@@ -48,8 +48,10 @@ class Unit:
         return *(np.unique(xy, axis=0).tobytes() for xy in places), self.fixed.tobytes()
 
     def criterion(self, scale: float | None, panels: int = 96) -> MeanError:
-        known = scale and Correlation(scale, scale)
-        correlation = known or Correlation.unknown(shapes.diameter(self.area))
+        if scale is None:
+            correlation = Correlation.unknown(shapes.diameter(self.area))
+        else:
+            correlation = Correlation(scale, scale)
         return MeanError(self.area, correlation, self.fixed, panels)
 
     def five_points(self, pattern: str, distance: float | None = None) -> Array:
