@@ -115,6 +115,11 @@ class Result:
     # Tables to print, by title. A portfolio asks this of its totals too.
     tabulate: Callable[[Result], dict[str, Rows]] | None = None
 
+    # A portfolio's totals, from its `Region`s and its groups' results: what all its points give on
+    # the whole site. Without this, the groups' figures are joined as the catalogue says.
+    totals: Callable[[list[Any], list[Result]], dict[str, Any]] | None = None
+    weight: float | None = None  # of its figures in a mean over groups, if not the site's area
+
     # For the map alone.
     backdrop: Callable[[], Surface] | None = None
     observed: Array | None = None
@@ -179,6 +184,13 @@ class Result:
         tables = []
         for name, group in self.groups.items():
             table = get(group).copy()
-            table.insert(min(1, table.shape[1]), self.group_field, name)
+            table.insert(min(1, table.shape[1]), _free_name(self.group_field, table), name)
             tables.append(table)
         return pd.concat([t for t in tables if len(t)] or tables[:1], ignore_index=True)
+
+
+def _free_name(field: str, table: pd.DataFrame) -> str:
+    """A name for the column of groups that no other column has, in any case."""
+    taken = {str(column).lower() for column in table.columns}
+    names = [field, "group", *(f"group_{k + 2}" for k in range(len(taken)))]
+    return next(name for name in names if str(name).lower() not in taken)

@@ -18,6 +18,17 @@ def percent(share: float) -> str:
     return f"{share:.1%}"
 
 
+def whole_percent(share: float) -> str:
+    """A share in whole per cent, but never rounded to none or to all.
+
+    >>> whole_percent(0.344), whole_percent(0.003), whole_percent(0.997), whole_percent(1)
+    ('34%', 'under 1%', 'over 99%', '100%')
+    """
+    if 0 < share <= 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
 def hit_probability(miss_rate: float) -> str:
     """The probability of a hit, rounded down: 94.96% must not read as 95%.
 

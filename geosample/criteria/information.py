@@ -35,10 +35,10 @@ class Information:
         self.kriging, self.costs, self._pending = kriging, costs, pending
         # A search sees `cells` and their `risks` on the map. Each of `units` gets a decision.
         self.cells = self.units = cells
-        mean, variance = kriging.predict(cells.xy, progress)
+        self.mean, variance = kriging.predict(cells.xy, progress)
         self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
         self._variance = variance.clip(1e-12 * kriging.model.sill)
-        self.h = margin(threshold, mean, np.sqrt(self._variance))
+        self.h = margin(threshold, self.mean, np.sqrt(self._variance))
         self.risks = self._unit_risks = cells.weight * costs.risk(self.h)
         self.risk = float(self.risks.sum())
         self._progress = progress.part(1, 1)

@@ -7,6 +7,7 @@ Sampling Design in the Search for Round Shaped Targets*.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -25,7 +26,6 @@ from .likelihood import Likelihood
 
 # No drawn outline runs at this angle; see `Discs`.
 _ODD_TURN = np.array([[math.cos(0.7319), math.sin(0.7319)], [-math.sin(0.7319), math.cos(0.7319)]])
-_DIRECTION_TOLERANCE = 2e-6
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,9 @@ class MissRate:
     def __call__(self, layouts: Array) -> tuple[Array, Array]:
         samples = with_fixed(layouts, self._fixed)
         hit, gradient = np.zeros(len(layouts)), np.zeros(layouts.shape)
-        for matrix, discs in self._views if samples.size else ():
+        if not samples.size:
+            return 1 - hit, gradient
+        for matrix, discs in self._views:
             covered, slope = discs.covered(samples @ matrix)
             hit += covered / discs.total
             gradient -= slope[:, : layouts.shape[1]] @ (matrix.T / discs.total)
@@ -116,22 +118,29 @@ def exact_miss_rate(
 ) -> float:
     """The miss rate by arcs and edges. An unknown direction is averaged until it settles."""
 
-    def mean_over(bearings: Array) -> float:
-        total = 0.0
-        for bearing in bearings:
-            progress(0)
-            total += MissRate(likelihood, spot, np.array([bearing]))(xy[None])[0][0]
-        return total / len(bearings)
+    def rate_at(bearing: float) -> float:
+        progress(0)
+        return float(MissRate(likelihood, spot, np.array([bearing]))(xy[None])[0][0])
 
     if len(xy) and _one_sample_covers(likelihood.site, xy, spot):
         return 0.0
+    rate = _over_directions(rate_at, spot, 2e-6)
+    return 0.0 if rate < 1e-11 else min(rate, 1.0)
+
+
+def _over_directions(rate_at: Callable[[float], float], spot: HotSpot, tolerance: float) -> float:
+    """The mean over ever more directions, until doubling them twice changes it little."""
+
+    def mean_over(bearings: Array) -> float:
+        return sum(map(rate_at, bearings)) / len(bearings)
+
     count, settled = 15, 0
     rate = mean_over(spot.bearings(count))
     while not spot.has_direction and settled < 2 and count < 900:
         between = mean_over(spot.bearings(count) + 90 / count)
-        settled = settled + 1 if abs(between - rate) / 2 < _DIRECTION_TOLERANCE else 0
+        settled = settled + 1 if abs(between - rate) / 2 < tolerance else 0
         rate, count = (rate + between) / 2, 2 * count
-    return 0.0 if rate < 1e-11 else min(float(rate), 1.0)
+    return rate
 
 
 def _one_sample_covers(site: Geometry, xy: Array, spot: HotSpot) -> bool:
@@ -165,14 +174,18 @@ def buffer_miss_rate(
     spot: HotSpot,
     segments: int = 256,
     progress: Progress = SILENT,
+    tolerance: float = 2e-5,
 ) -> float:
-    """The paper's method: buffer, union and subtract. Polygons overstate the rate a little."""
-    bearings = spot.bearings(36)
-    hit = 0.0
-    for done, bearing in enumerate(bearings):
-        progress(done / len(bearings))
-        hit += likelihood.share(shapes.areal(buffered(samples, spot, bearing, segments)))
-    return max(0.0, 1 - hit / len(bearings))
+    """The paper's method: buffer, union and subtract. Polygons overstate the rate a little.
+
+    An unknown direction is averaged until it settles to ``tolerance``.
+    """
+
+    def rate_at(bearing: float) -> float:
+        progress(0)
+        return 1 - likelihood.share(shapes.areal(buffered(samples, spot, bearing, segments)))
+
+    return max(0.0, _over_directions(rate_at, spot, tolerance))
 
 
 def simulated_miss_rate(

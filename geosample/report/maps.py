@@ -106,11 +106,14 @@ class Map:
 
     def _overview(self) -> Array:
         """The points of a portfolio's groups, in the whole site's working metres."""
-        places = []
-        for group in self.result.groups.values():
-            xy = group.points[["x", "y"]].to_numpy()
-            places.append(xy if group.in_overview is None else xy[group.in_overview])
-        return self.site.frame.to_local(np.concatenate(places))
+        result = self.result
+        xy = result.points[["x", "y"]].to_numpy()
+        shown = [
+            group.in_overview for group in result.groups.values() if group.in_overview is not None
+        ]
+        if shown and sum(map(len, shown)) == len(xy):
+            xy = xy[np.concatenate(shown)]
+        return self.site.frame.to_local(xy)
 
     def _groups(self) -> None:
         """Each group's name above it and, where the points are kriged cells, their values."""

@@ -96,10 +96,8 @@ def _coordinate_note(result: Result) -> str:
 
 
 def _about_site(result: Result) -> list[str]:
-    site, found = result.site, []
-    if site.setback:
-        found.append(f"Samples keep at least {site.setback:g} m from edges and obstacles.")
-    if site.frame.on_earth and not site.frame.is_reprojected:
+    frame, found = result.site.frame, []
+    if frame.on_earth and not frame.is_reprojected:
         found.append("North is the CRS's grid north.")
     return found
 

@@ -46,7 +46,9 @@ def result_tables(result: Result) -> dict[str, Rows]:
         tables["Groups"] = _groups(result)
     for name, group in result.groups.items():
         for title, (heading, *body) in result_tables(group).items():
-            joined = tables.setdefault(f"{title}, by group", [[result.summary["by"], *heading]])
+            joined = tables.setdefault(
+                f"{title}, by group", [[str(result.summary["by"]), *heading]]
+            )
             joined += [[name, *row] for row in body]
     return tables
 
@@ -62,7 +64,7 @@ def _groups(result: Result) -> Rows:
         [name, *(_FORMS[figure.form](figure.value(summary)) for figure in figures)]
         for name, summary in summaries.items()
     ]
-    return [[result.summary["by"], *(_label(result, figure) for figure in figures)], *rows]
+    return [[str(result.summary["by"]), *(_label(result, figure) for figure in figures)], *rows]
 
 
 def coordinates(result: Result, most: int | None = None) -> Rows:

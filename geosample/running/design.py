@@ -19,6 +19,7 @@ from ..site import Site
 from . import portfolio, record
 from .arguments import COMMON_DOC, RUN_DEFAULTS, SITE_NAMES, site_from
 from .job import Job
+from .setback import note_setback
 
 _WIDEST = 2_000_000  # metres across which one plane stays true to about 0.5%
 
@@ -44,6 +45,7 @@ class Design:
         public.__name__ = public.__qualname__ = self.tool.function
         public.__module__ = __name__.removesuffix(".running.design")
         public.__doc__ = f"{inspect.getdoc(self.function)}\n\n{inspect.cleandoc(COMMON_DOC)}"
+        public.__wrapped__ = self.function  # type: ignore[attr-defined]
         public.__signature__ = signature  # type: ignore[attr-defined]
         return public
 
@@ -56,8 +58,11 @@ class Design:
             else:
                 job = self._job(site, options)
                 result = self.function(job, **self._own(options))
+                note_setback(result, given=options.get("points") is not None)
                 job.progress(1)
         size = {"length": site.shape.length} if site.is_line else {"area": site.area}
+        # A portfolio too wide for one plane has measured itself.
+        size = {key: result.summary.pop(key, value) for key, value in size.items()}
         result.summary = {
             "tool": self.tool.name,
             **record.plain({**result.summary, **size, "n_existing": len(site.existing)}),
@@ -84,6 +89,11 @@ class Design:
         # None leaves a `Site`'s own options as they are.
         defaults |= dict.fromkeys(SITE_NAMES) | RUN_DEFAULTS
         parameters += [make(name, make.KEYWORD_ONLY, default=v) for name, v in defaults.items()]
+        kinds = self.function.__annotations__
+        parameters = [
+            p.replace(annotation=kinds[p.name]) if p.name in kinds.keys() - groups else p
+            for p in parameters
+        ]
         return inspect.Signature(parameters, return_annotation="Plan")
 
     def _groups(self) -> dict[str, Any]:
@@ -97,9 +107,12 @@ class Design:
         """The function's arguments, other than the job."""
         values = {}
         for option in self.tool.own_options:
-            value = values[option.name] = options.get(option.name, _default(option))
-            if option.choices and (value is not None or option.default is not None):
+            value = options.get(option.name, _default(option))
+            if option.choices and value is None:
+                value = option.default
+            elif option.choices:
                 checks.choice(option.name, value, option.choices)
+            values[option.name] = value
         for name, group in self._groups().items():
             values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
         return values

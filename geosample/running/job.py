@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -80,6 +80,13 @@ class Job:
         """A result of samples, numbered in the order given unless they have IDs."""
         columns = {"sample_id": self.ids(len(xy)) if ids is None else ids}
         return Result(self.tool, self.site, {"n": len(xy), **summary}, conclusion, xy, columns)
+
+
+class Region(NamedTuple):
+    """As much of a portfolio's whole site as one plane holds, with the plan's points there."""
+
+    job: Job
+    xy: Array
 
 
 def sample_count(n: Any, limit: limits.Limit = limits.SAMPLES) -> int:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..base.checks import listing
@@ -18,7 +17,10 @@ from ..catalogue.entries import Tool
 from ..errors import Cancelled, GeosampleError, InputError, collect_warnings, warn
 from ..result import Features, Result
 from ..site import Site
+from ..site.parcels import parcels
 from .arguments import RUN_DEFAULTS
+from .job import Job
+from .totals import Totals, totals_of
 
 Task = Callable[..., "Result | str"]
 
@@ -30,10 +32,13 @@ def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str
     progress = Progress(options.pop("progress", None))
     prefix = options.pop("prefix", RUN_DEFAULTS["prefix"])
     tasks: dict[str, Task] = {
-        name: partial(_plan_group, design, build, {**options, "prefix": f"{name}-{prefix}"})
-        for name, build in site.parcels(field).items()
+        name: partial(
+            _plan_group, design, build, {**options, "prefix": f"{_printable(name)}-{prefix}"}
+        )
+        for name, build in parcels(site, field).items()
     }
-    results = _in_turn(tasks, progress) if executor is None else _spread(tasks, executor, progress)
+    planning = progress.part(0, 0.95)
+    results = _in_turn(tasks, planning) if executor is None else _spread(tasks, executor, planning)
     plans = {name: result for name, result in results.items() if isinstance(result, Result)}
     failed = {name: result for name, result in results.items() if isinstance(result, str)}
     if not plans:
@@ -48,8 +53,14 @@ def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str
     for message, names in raised.items():
         if message not in site.warnings:
             warn(message if len(names) == len(plans) else f"{listing(names)}: {message}")
+    job = Job(tool, site, next(iter(plans.values())).summary["seed"], "", progress.part(0.95, 1))
+    totals = totals_of(job, list(plans.values()), options.get("points"))
     progress(1)
-    return _together(tool, site, field, plans, failed)
+    return _together(job, field, plans, failed, totals)
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name)
 
 
 def _plan_group(
@@ -98,34 +109,11 @@ def _joined_layer(site: Site, plans: dict[str, Result], name: str) -> Features:
     return Features(found, columns)
 
 
-def _totals(tool: Tool, summaries: list[dict[str, Any]]) -> dict[str, Any]:
-    """The figures that every group has, and that the catalogue says how to join."""
-    areas = [summary.get("area", 1) for summary in summaries]
-    ways = {"sum": sum, "max": max, "mean": partial(np.average, weights=areas)}
-    joined = {figure.within or figure.key: figure for figure in tool.figures if figure.total}
-    totals: dict[str, Any] = {}
-    for key in summaries[0]:
-        values = [summary.get(key) for summary in summaries]
-        if key not in joined or None in values:
-            continue
-        figure = joined[key]
-        join: Any = ways[str(figure.total)]
-        if not figure.within:
-            totals[key] = join(values)
-            continue
-        # Every group lists the same rows, each named by its first entry.
-        totals[key] = []
-        for rows in zip(*values, strict=True):
-            name, label = next(iter(rows[0].items()))
-            totals[key].append({name: label, figure.key: join([row[figure.key] for row in rows])})
-    return totals
-
-
 def _together(
-    tool: Tool, site: Site, field: str, plans: dict[str, Result], failed: dict[str, str]
+    job: Job, field: str, plans: dict[str, Result], failed: dict[str, str], totals: Totals
 ) -> Result:
-    first = next(iter(plans.values()))
-    summary = _totals(tool, [plan.summary for plan in plans.values()])
+    tool, site, first = job.tool, job.site, next(iter(plans.values()))
+    summary = dict(totals.figures)
     summary["by"] = field
     summary["groups"] = [{"group": name, **plan.summary} for name, plan in plans.items()]
     summary["failed"] = [{"group": name, "error": reason} for name, reason in failed.items()]
@@ -133,7 +121,8 @@ def _together(
     each = "" if first.rows is None else " for each design"
     conclusion = f"{counted(len(plans), 'group')} by {field}, with {points} in all{each}."
     if failed:
-        conclusion += f" There is no plan for {listing(failed)}."
+        fate = "count that ground too" if totals.of_whole_site else "leave that ground out"
+        conclusion += f" There is no plan for {listing(failed)}; the totals {fate}."
     taken = {"sample_id", "cell_id", "x", "y", "lon", "lat", "geometry", "radius", "n", "area"}
     layers = {
         name: replace(layer, make=partial(_joined_layer, site, plans, name))
@@ -149,5 +138,5 @@ def _together(
         shown=first.shown,
         tabulate=first.tabulate,
         groups=plans,
-        group_field="group" if field.lower() in taken | set(first.columns) else field,
+        group_field="group" if str(field).lower() in taken | set(first.columns) else field,
     )

@@ -22,6 +22,7 @@ class Boundary:
     """An area or a line, and the plane that it is worked in."""
 
     is_parcel = False  # one group of a portfolio, which the portfolio's layers may well miss
+    takes_chainage = True
 
     def __init__(self, features: Layer, crs: Any, as_line: bool, reading: Reading) -> None:
         self.features, self.name, self.reading = features, features.name, reading
@@ -34,10 +35,10 @@ class Boundary:
         self.frame = Frame(true_crs, xy, self.name, reading.transformation)
         if self.frame.datums is not None:
             self.frame.datums.warn_of_site()
-        self._local = self.frame.shapes_to_local(found, None)
+        self.local_features = self.frame.shapes_to_local(found, None)
         # A site takes excluded ground out of `shape`; the outline as drawn stays whole.
-        self.shape = self._drawn = outline.site_shape(self._local, self.name, as_line)
-        shapely.prepare(self._drawn)
+        self.shape = self.drawn = outline.site_shape(self.local_features, self.name, as_line)
+        shapely.prepare(self.drawn)
         self.route = None if self.shape.area else Route(self.shape)
         self.extent = math.dist(self.shape.bounds[:2], self.shape.bounds[2:])
         # Samples keep this far inside, so that rounding never moves one off the ground.
@@ -81,14 +82,14 @@ class Boundary:
     def holds(self, xy: Array) -> Array:
         """Whether places are on the site, give or take a surveyor's error."""
         if self.is_line:
-            return shapely.distance(self._drawn, shapely.points(xy)) <= self._drawn.length / 100
-        inside = shapely.intersects_xy(self._drawn, *xy.T)
-        inside[~inside] = shapely.distance(self._drawn, shapely.points(xy[~inside])) <= self.margin
+            return shapely.distance(self.drawn, shapely.points(xy)) <= self.drawn.length / 100
+        inside = shapely.intersects_xy(self.drawn, *xy.T)
+        inside[~inside] = shapely.distance(self.drawn, shapely.points(xy[~inside])) <= self.margin
         return inside
 
     def is_near(self, found: Array) -> Array:
         """Whether geometries are within the site's own extent, or 100 m, of its bounds."""
-        return shapely.distance(self._drawn.envelope, found) <= max(self.extent, 100)
+        return shapely.distance(self.drawn.envelope, found) <= max(self.extent, 100)
 
     def settle(self, xy: Array) -> Array:
         """Places as they will be written: rounded in the site's CRS."""

@@ -111,6 +111,11 @@ def _from_columns(site: Boundary, layer: Layer, strict: bool) -> Points:
             failures.append(error)
     column = columns.find(layer.columns, columns.CHAINAGE)
     if column is not None and site.route is not None:
+        if not site.takes_chainage:
+            raise InputError(
+                f"The groups lie too far apart to share one chainage; give {layer.name} x and y, "
+                "or plan each line alone with --where."
+            )
         along = chainage(layer, column, mark, site.route.length)
         located = np.isfinite(along)
         return Points(site.route.place(along[located]), _located(layer, located))
@@ -154,7 +159,7 @@ def _land(site: Boundary, xy: Array, crs: Any, name: str, unswap: str) -> Array:
             f"The points of {name}, such as {xy[0, 0]:.8g}, {xy[0, 1]:.8g}, miss the site "
             f"altogether; {fix}."
         )
-    lost = np.abs(placed).max(axis=1) > 1e7
+    lost = np.abs(placed).max(axis=1) > 1e7 + site.extent
     if lost.any():
         x, y = xy[lost][0]
         raise InputError(

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 from shapely import Geometry
 
@@ -17,7 +15,6 @@ from ..base.arrays import Array
 from ..errors import InputError, collect_warnings, warn
 from ..geometry import outline, shapes
 from ..geometry.ground import Ground
-from ..reading import columns
 from ..reading.layer import Layer
 from ..reading.settings import Reading
 from ..reading.sources import as_layer, several
@@ -120,23 +117,21 @@ class Site(Boundary):
         with collect_warnings(pass_on=False):
             return type(self)(self.features, **{**self.options, **vars(self.reading), **options})
 
-    def parcels(self, field: str) -> dict[str, Callable[[], Site]]:
-        """For each value of a field, a function that builds the site of its features."""
-        column = columns.required(self.features.columns, field, "by", self.name)
-        cells = self.features.text(column)
-        names = np.array(["(blank)" if pd.isna(cell) else str(cell) for cell in cells])
+    def layers_near(self) -> Callable[[Array], dict[str, Any]]:
+        """A function from some of the features to their options, with only the layers near them."""
         trees = {role: [*map(shapely.STRtree, placed)] for role, placed in self._placed.items()}
-        found: dict[str, Callable[[], Site]] = {}
-        for name in dict.fromkeys(names.tolist()):
+
+        def options_for(which: Array) -> dict[str, Any]:
             options = {**self.options, **vars(self.reading)}
-            window = shapely.buffer(shapely.envelope(self._local[names == name]), self.setback + 1)
+            window = shapely.buffer(shapely.envelope(self.local_features[which]), self.setback + 1)
             for role in trees:
                 options[role] = [
                     layer.take(np.unique(tree.query(window)[1]))
                     for layer, tree in zip(options[role], trees[role], strict=True)
                 ]
-            found[name] = partial(_Parcel, self.features.take(names == name), **options)
-        return found
+            return options
+
+        return options_for
 
     def _layers(self, role: str, source: Any) -> list[Layer]:
         points, crs = role == "existing", self._layers_crs
@@ -171,9 +166,9 @@ class Site(Boundary):
         for layer in self.options[role]:
             placed = layer.shapes()
             placed = self.to_local(placed, layer.crs) if len(layer) else placed
-            area, rest = outline.footprint(placed, layer.name, self._drawn, self.setback + 1)
+            area, rest = outline.footprint(placed, layer.name, self.drawn, self.setback + 1)
             self._placed[role].append(outline.with_their_solids(placed, area))
-            reached = shapely.distance(self._drawn, [area, *rest]) <= self.setback
+            reached = shapely.distance(self.drawn, [area, *rest]) <= self.setback
             if not reached.any() and not self.is_parcel:
                 warn(f"{layer.name} misses the site altogether and has no effect; check its CRS.")
             areas.append(area)
@@ -211,9 +206,3 @@ class Site(Boundary):
                 f"{self.setback:g} m; lower --setback or check --obstacles."
             )
         self.ground = Ground(free)
-
-
-class _Parcel(Site):
-    """One group of a portfolio."""
-
-    is_parcel = True

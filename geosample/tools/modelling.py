@@ -18,7 +18,7 @@ from ..catalogue.modelling import NONDETECT
 from ..errors import InputError, collect_warnings, warn
 from ..geostats import fitting
 from ..geostats.kriging import Kriging
-from ..geostats.model import MODELS, Model
+from ..geostats.model import MODELS, Model, in_data_units
 from ..running.job import Job
 from ..site import Site
 from ..site.observations import Observations, read_observations
@@ -100,6 +100,22 @@ class Modelled:
         return {"log": f"ln({column})", "log10": f"log10({column})"}.get(
             self.model.transform, column
         )
+
+    def check_estimates(self, mean: Array) -> None:
+        """Warn of estimates beyond the data by over half their range, as smooth models can give."""
+        known = np.r_[self.kriging.data.z, self.kriging.mean]
+        room = np.ptp(known) / 2 + 1e-6 * math.sqrt(self.model.sill)
+        beyond = np.maximum(mean - known.max(), known.min() - mean)
+        if beyond.max(initial=0) > room:
+            z, transform = self.kriging.data.z, self.model.transform
+            worst, low, high = in_data_units(
+                np.r_[mean[beyond.argmax()], z.min(), z.max()], transform
+            )
+            warn(
+                f"Estimates reach {worst:.4g}, far outside the observations' {amount(low)} to "
+                f"{amount(high)}: the model is too smooth for results that lie close together and "
+                "differ; pass a larger --nugget or --error-sd, or --model exponential."
+            )
 
     def figures(self) -> dict[str, Any]:
         validation = fitting.cross_validation(self.kriging)

@@ -12,7 +12,7 @@ import shapely
 from ...base import checks, limits
 from ...base.arrays import Array
 from ...base.charts import Chart, Series
-from ...base.phrases import counted
+from ...base.phrases import counted, whole_percent
 from ...catalogue.composite import INCREMENTS
 from ...criteria.mean_error import Correlation
 from ...errors import InputError, warn
@@ -133,7 +133,9 @@ def _plan(
         scores.append(known[key])
     variance, cross = np.array(scores).T
     names, counts = job.ids(len(units)), np.array([len(xy) for xy in layouts])
-    sampled, size = np.isfinite(variance), shapely.area(areas)
+    # With no increments anywhere, the existing samples alone are scored.
+    sampled = counts > 0 if counts.any() or ids is None else np.isfinite(variance)
+    size = shapely.area(areas)
     if not sampled.any():
         raise InputError("No unit has ground that can be drilled; use larger units.")
     if not sampled.all():
@@ -171,9 +173,17 @@ def _plan(
     }
     typical = np.flatnonzero(sampled)[np.argsort(size[sampled])[sampled.sum() // 2]]
     name = names[typical] if len(units) > 1 else ""
-    result = job.samples(np.concatenate(layouts), summary, _conclusion(summary), ids)
+    existing = sum(len(unit.fixed) for unit, used in zip(units, sampled, strict=True) if used)
+    conclusion = _conclusion(summary, int(counts[sampled].min()), existing)
+    result = job.samples(np.concatenate(layouts), summary, conclusion, ids)
+    result.weight = float(size[sampled].sum())
     result.columns |= {"composite_id": composite, "increment": increment}
     result.assumptions = _assumptions(scale, correlation)
+    if existing:
+        result.assumptions.append(
+            "Each existing sample in a unit counts as one more equal portion of its mean, for this "
+            "plan and for the cross alike. The new composite alone is less precise."
+        )
     result.layers["units"] = FurtherLayer(partial(Features, areas, table), _outlines)
     result.charts["scale"] = partial(_chart, units[typical], layouts[typical], name)
     if np.count_nonzero(counts) > 1:
@@ -195,13 +205,18 @@ def _mark_by_unit(result: Result, composite: Array) -> None:
     result.labels = np.array([xy[unit == k].mean(axis=0) for k in range(len(names))]), list(names)
 
 
-def _conclusion(summary: dict[str, Any]) -> str:
+def _conclusion(summary: dict[str, Any], fewest: int, existing: int) -> str:
     gain, many = summary["gain_over_cross"], summary["n_composites"] > 1
-    against = f"{abs(gain):.0%} {'below' if gain > 0 else 'above'}"
+    against = f"{whole_percent(abs(gain))} {'below' if gain > 0 else 'above'}"
     whose, how = ("each unit's", " on average") if many else ("the site's", "")
+    mixed = counted(summary["increments"], "increment")
+    if fewest < summary["increments"]:
+        mixed = f"{fewest} to {mixed}"
+    if existing:
+        mixed += f", averaged with {counted(existing, 'existing sample')}"
     return (
-        f"With {counted(summary['n_composites'], 'composite')} of "
-        f"{counted(summary['increments'], 'increment')}, the variance of {whose} estimated mean is "
+        f"With {counted(summary['n_composites'], 'composite')} of {mixed}, the variance of "
+        f"{whose} estimated mean is "
         f"{summary['estimation_variance']:.3g} of the soil's own{how}: "
         f"{against if abs(gain) >= 0.005 else 'the same as'} that of the official five-point cross."
     )
@@ -214,7 +229,7 @@ def _assumptions(scale: float | None, unknown: Correlation) -> list[str]:
         f"Concentrations have one mean and variance, and correlation exp(−h/L); {length}.",
         "Equal portions are mixed perfectly, and laboratory error is left out.",
         "The official cross is the centre and four points 10 m from it, in proportion where a unit "
-        "is not within 25% of 1,000 m².",
+        "is not within 25% of 1,000 m². Its points move to the nearest ground that can be drilled.",
     ]
 
 

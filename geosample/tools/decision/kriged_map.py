@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from ...base import checks
 from ...base.arrays import NO_POINTS, Array
-from ...base.phrases import amount, counted
+from ...base.phrases import amount, counted, whole_percent
 from ...criteria.risk import margin
 from ...errors import InputError, warn
 from ...geometry.cells import Cells, covering_cells, size_for
@@ -120,8 +120,9 @@ def _add_decision(result: Result, threshold: float, cells: Cells, bands: dict[st
     result.layers["treat"] = FurtherLayer(ground, _treat_overlay)
     result.conclusion = (
         f"Treat {amount(extent)} {'m' if site.is_line else 'm²'}, "
-        f"{extent / cells.weight.sum():.0%} of the site, against a threshold of {threshold:g}; "
-        f"the expected cost of wrong decisions is {amount(risk)}. {result.conclusion}"
+        f"{whole_percent(extent / cells.weight.sum())} of the site, against a threshold of "
+        f"{threshold:g}; the expected cost of wrong decisions is {amount(risk)}. "
+        f"{result.conclusion}"
     )
 
 
@@ -150,6 +151,7 @@ def _bands(
     transform = found.model.transform
     level = None if decision.threshold is None else decision.level(transform)
     mean, variance = found.kriging.predict(xy, job.progress.part(0.25, 1), exact=exact)
+    found.check_estimates(mean)
     bands = {"mean": mean, "sd": np.sqrt(variance)}
     if level is not None:
         h, costs = margin(level, mean, bands["sd"]), decision.costs

@@ -19,7 +19,7 @@ from ...criteria.information import Information
 from ...errors import InputError, warn
 from ...geometry.cells import Cells, covering_cells, exact_size_for, round_size, size_for
 from ...result import Features, FurtherLayer, Once, Result, Surface
-from ...running.job import Job, sample_count
+from ...running.job import Job, Region, sample_count
 from ...site import Site
 from ..modelling import Modelled, ModelOptions, observed_model
 from .decision import Decision, profile
@@ -84,6 +84,7 @@ def voi_design(
     )
     cells, tick = _cells(site, found, cell_size), job.progress.part(0.25, 0.27)
     fine = on_cells(cells, progress=tick)
+    found.check_estimates(fine.mean)
     fewer = _coarser(site, found, cells, 2000)
     coarse = fine if fewer is cells else on_cells(fewer, progress=tick)
     if fine.risk < 1e-6 * min(vars(decision.costs).values()) * cells.weight.sum():
@@ -139,7 +140,40 @@ def voi_design(
     result.layers["voi_map"] = FurtherLayer(partial(_as_points, site, surface))
     result.charts, result.leading_chart = charts, "profile" if site.is_line else None
     result.surface, result.shown, result.observed = surface, "voi", found.kriging.data.xy
+    result.totals = partial(_totals, observations, stated, decision, cost, cell_size)
     return result
+
+
+def _totals(
+    observations: Any,
+    stated: ModelOptions,
+    decision: Decision,
+    cost: float | None,
+    cell_size: float | None,
+    regions: list[Region],
+    groups: list[Result],
+) -> dict[str, Any]:
+    """A portfolio's samples on its whole site, where each informs its neighbours' ground too."""
+    before = voi = after = 0.0
+    for job, xy in regions:
+        found = observed_model(job, observations, stated)
+        information = Information(
+            found.kriging,
+            _cells(job.site, found, cell_size),
+            decision.level(found.model.transform),
+            decision.costs,
+            _pending(job.site, found),
+            job.progress.part(1, 1),
+        )
+        limits.OBSERVATIONS.check(len(xy), "plan fewer groups at a time")
+        awaited, value = information.value(NO_POINTS), information.value(xy)
+        before += information.risk
+        voi += max(0.0, value - awaited)
+        after += max(0.0, information.risk - value)
+    found_totals = {"risk_before": before, "voi": voi, "risk_after": after}
+    if cost is not None:
+        found_totals["net_value"] = voi - cost * sum(len(xy) for _, xy in regions)
+    return found_totals
 
 
 def _pending(site: Site, found: Modelled) -> Array:
@@ -180,6 +214,8 @@ def _coarser(site: Site, found: Modelled, cells: Cells, count: int) -> Cells:
 
 def _conclusion(summary: dict[str, Any], n: int) -> str:
     risk = f"the expected cost of wrong decisions, now {amount(summary['risk_before'])}"
+    if not n and "cost_curve" not in summary:
+        return f"With no more samples, {risk}, stays as it is."
     if not n:
         return f"No further sample is worth its price: decide on what is known, and accept {risk}."
     sentence = f"With {counted(n, 'more sample')}, {risk}, falls by {amount(summary['voi'])}."

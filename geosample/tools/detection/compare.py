@@ -78,13 +78,13 @@ def compare_designs(
     result = job.samples(
         np.concatenate(list(layouts.values())),
         {"n": n, "rows": table.to_dict("records")},
-        _conclusion(table, spots, job.samples_phrase(n)),
+        _conclusion(table, spots, job.samples_phrase(n), n),
         np.concatenate([job.ids(count) for count in counts]),
     )
     result.columns |= {"design": names.astype(object), "radius": made_for}
     result.rows, result.tabulate = table, _tables
     result.assumptions = [
-        *wording.assumptions(site, likelihood),
+        *wording.assumptions(site, likelihood, result.xy),
         "The hotspot design is searched anew for each radius; the others are one layout each.",
     ]
     samples = {name: site.with_existing(xy) for name, xy in fixed.items()}
@@ -119,15 +119,20 @@ def _fixed_designs(job: Job, n: int, effort: str) -> dict[str, Array]:
     return {name: job.finish(xy) for name, xy in found.items()}
 
 
-def _conclusion(table: pd.DataFrame, spots: list[HotSpot], samples: str) -> str:
+def _conclusion(table: pd.DataFrame, spots: list[HotSpot], samples: str, n: int) -> str:
     """The comparison at the radius where the best design is nearest to 95%."""
     rates = table.pivot(index="radius", columns="design", values="miss_rate")
     at = int(np.argmin(np.abs(rates["hotspot"].to_numpy() - 0.05)))
     miss = {name: percent(share) for name, share in rates.iloc[at].items()}
+    counts = table.groupby("design")["n"].first()
+    triangular, square = (
+        f"a {name} grid" if counts[name] == n else f"a {name} grid of {counts[name]:,}"
+        for name in ("triangular", "square")
+    )
     return (
         f"With {samples}, the chance of missing {spots[at]} is {miss['hotspot']} for the hotspot "
-        f"design, {miss['coverage']} for coverage, {miss['triangular']} for a triangular grid and "
-        f"{miss['square']} for a square grid."
+        f"design, {miss['coverage']} for coverage, {miss['triangular']} for {triangular} and "
+        f"{miss['square']} for {square}."
     )
 
 

@@ -105,7 +105,9 @@ class Target(Detection):
             [*shapely.get_parts(ground), *shapely.points(site.existing.xy)]
         )
         tightest = HotSpot(spot.short) if self.confidence == 1 and not spot.has_direction else spot
-        reachable = 1 - buffer_miss_rate(self.likelihood, sources, tightest, segments=64)
+        reachable = 1 - buffer_miss_rate(
+            self.likelihood, sources, tightest, segments=64, tolerance=1e-3
+        )
         if reachable < self.confidence - 1e-9:
             raise UnreachableError(
                 f"A confidence of {100 * self.confidence:g}% cannot be reached: obstacles and "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,10 +24,11 @@ from ...search.annealing import Schedule, anneal, calibrated_schedule, paper_sch
 from ...search.descent import descend
 from ...search.starts import k_means
 from ...site import Site
-from . import scoring, wording
+from . import scoring, totals, wording
 from .cover_search import WORK
 from .illustration import illustrated
 from .minimax_search import best_minimax
+from .prior import Prior
 
 # Starts relaxed, runs annealed from the best of them, and moves a sample in each run.
 _WORK = {"quick": (4, 1, 150), "normal": (16, 2, 800), "thorough": (48, 6, 3000)}
@@ -122,7 +124,9 @@ def coverage_design(
     if spot is not None:
         summary |= {"radius": spot.radius, **scoring.miss_rates(site, xy, likelihood, spot)}
         conclusion += " " + wording.hit_sentence("them", spot, summary)
-    return illustrated(job.samples(xy, summary, conclusion), likelihood, [spot] if spot else [])
+    result = illustrated(job.samples(xy, summary, conclusion), likelihood, [spot] if spot else [])
+    result.totals = partial(totals.of_plan, Prior(), spot, cell_size)
+    return result
 
 
 def least_mean_distance(

@@ -5,25 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-import shapely
-
-from ...base import checks, limits
-from ...base.arrays import Array
+from ...base import checks
 from ...base.phrases import rate as rate_text
 from ...catalogue.detection import EVALUATE
 from ...catalogue.options import CELL_SIZE
-from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, buffer_miss_rate, exact_miss_rate, simulated_miss_rate
+from ...criteria.miss import HotSpot
 from ...errors import warn
 from ...plan import Plan
 from ...result import Result, Rows
 from ...running.design import Design
 from ...running.job import Job
+from ...site.clearance import inside_obstacles
 from ...site.points import place_points
-from . import scoring, wording
+from . import scoring, totals, wording
 from .illustration import illustrated
 from .prior import Prior
 
@@ -65,19 +62,14 @@ def evaluate(
     spots = [HotSpot(r, shape, angle) for r in checks.positives("radius", radius)]
     scoring.optional_spot(spots[0].radius if spots else None, shape, angle)
     given, ids = job.given(points)
-    undrillable = shapely.contains_xy(site.obstacles.buffer(0), *given.xy.T).sum()
+    undrillable = inside_obstacles(site, given.xy).sum()
     if undrillable:
         warn(f"{undrillable} of the points lie inside obstacles; they count as they are.")
     likelihood, xy, rates = prior.likelihood(site), site.with_existing(given.xy), []
+    trials = scoring.checked_trials(method, trials)
     for done, spot in enumerate(spots):
         job.progress(done / len(spots))
-        rate = _rate(job, likelihood, xy, spot, method, trials)
-        rates.append({"radius": spot.radius, "miss_rate": rate})
-        if method == "simulation":
-            rates[-1]["standard_error"] = math.sqrt(rate * (1 - rate) / trials)
-        if not likelihood.is_uniform:
-            uniform = Likelihood(site.shape)
-            rates[-1]["unweighted_miss_rate"] = _rate(job, uniform, xy, spot, method, trials)
+        rates.append(scoring.rates_by_method(job, likelihood, xy, spot, method, trials))
 
     summary: dict[str, Any] = {
         "miss_rates": rates,
@@ -87,18 +79,27 @@ def evaluate(
     }
     summary |= scoring.distances(site, given.xy, cell_size)
     subject = job.samples_phrase(len(given))
-    lead = wording.hit_sentence(subject, spots[0], rates[0]) if spots else f"{subject}."
+    lead = f"{subject}."
+    if spots:
+        lead = wording.hit_sentence(subject, spots[0], summary | rates[0], trials)
     result = job.samples(given.xy, summary, f"{lead} {wording.gap_sentence(summary)}", ids)
-    result.tabulate = _tables
+    result.tabulate = partial(_tables, trials)
+    result.totals = partial(totals.of_points, prior, spots, method, trials, cell_size)
     return illustrated(result, likelihood, spots)
 
 
-def _tables(result: Result) -> dict[str, Rows]:
+def _tables(trials: int, result: Result) -> dict[str, Rows]:
     rates = result.summary.get("miss_rates")
     if not rates:
         return {}
     keys = [key for key in _RATE_HEADINGS if key in rates[0]]
-    rows = [[f"{row['radius']:g} m", *(rate_text(row[key]) for key in keys)] for row in rates]
+
+    def text(share: float) -> str:
+        if trials and not share:
+            return f"<{math.ceil(1e4 * wording.unseen_share(trials)) / 100:g}%"
+        return rate_text(share)
+
+    rows = [[f"{row['radius']:g} m", *(text(row[key]) for key in keys)] for row in rates]
     return {"Miss rates": [["Radius", *(_RATE_HEADINGS[key] for key in keys)], *rows]}
 
 
@@ -138,18 +139,8 @@ def _miss_rate(
     trials: int,
 ) -> Result:
     xy = job.site.with_existing(place_points(job.site, points, "--points").xy)
-    rate = _rate(job, prior.likelihood(job.site), xy, HotSpot(radius, shape, angle), method, trials)
-    return Result(job.tool, job.site, {"n": len(xy), "miss_rate": rate}, "", xy)
-
-
-def _rate(
-    job: Job, likelihood: Likelihood, xy: Array, spot: HotSpot, method: str, trials: int
-) -> float:
-    progress = job.progress.part(0, 0)
-    if method == "exact" or not len(xy):
-        return exact_miss_rate(likelihood, xy, spot, progress)
-    if method == "buffer":
-        return buffer_miss_rate(likelihood, shapely.multipoints(xy), spot, progress=progress)
-    trials = checks.whole("trials", trials)
-    limits.TRIALS.check(trials, "lower --trials")
-    return simulated_miss_rate(likelihood, xy, spot, trials, job.rng(), progress)
+    spot, trials = HotSpot(radius, shape, angle), scoring.checked_trials(method, trials)
+    rate = scoring.rate_by_method(job, prior.likelihood(job.site), xy, spot, method, trials)
+    result = Result(job.tool, job.site, {"n": len(xy), "miss_rate": rate}, "", xy)
+    result.totals = partial(totals.of_rate, prior, spot, method, trials)
+    return result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,12 @@ from ...geometry.lattice import Lattice
 from ...result import Result
 from ...running.job import Job, sample_count
 from ...site import Site
-from . import scoring, wording
+from . import scoring, totals, wording
 from .confidence_search import Detection, Target
 from .cover_search import Cover
 from .grid_search import Grids, distance_score, miss_score
 from .illustration import illustrated
+from .prior import Prior
 
 _GILBERT = 0.59  # radius over spacing, said to give 95% on a square grid
 
@@ -109,7 +111,9 @@ def grid_design(
         summary |= scoring.miss_rates(site, xy, likelihood, spot)
         summary |= _gilbert(site, likelihood, spot)
         conclusion = wording.hit_sentence(subject, spot, summary) + _gilbert_sentence(summary)
-    return illustrated(job.samples(xy, summary, conclusion), likelihood, [spot] if spot else [])
+    result = illustrated(job.samples(xy, summary, conclusion), likelihood, [spot] if spot else [])
+    result.totals = partial(totals.of_plan, Prior(), spot, None)
+    return result
 
 
 def pattern_lattice(

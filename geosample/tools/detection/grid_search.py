@@ -64,7 +64,11 @@ class Grids:
             nearest.append(self._area.with_count(replace(self.pattern, shift=shift), n))
             if len(self.nodes(nearest[-1])) == n:
                 return nearest[-1]
-        return min(nearest, key=lambda lattice: abs(len(self.nodes(lattice)) - n))
+        best = min(nearest, key=lambda lattice: abs(len(self.nodes(lattice)) - n))
+        # The count is offered to the user, so it must be one that may be asked for.
+        while len(self.nodes(best)) > limits.SAMPLES.most:
+            best = self.centred(float(f"{best.spacing * 1.001:.4g}"))
+        return best
 
     def fitted(
         self,

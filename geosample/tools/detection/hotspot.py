@@ -1,4 +1,4 @@
-"""The fewest samples that find a hot spot, or the best chance for a given number."""
+"""The fewest samples that find a hot spot, or the best probability for a given number."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ...criteria.miss import HotSpot
 from ...errors import InputError
 from ...result import Result
 from ...running.job import Job, sample_count
-from . import scoring, wording
+from . import scoring, totals, wording
 from .confidence_search import Detection, fewest_samples, smallest_radius
 from .cover_search import WORK
 from .illustration import illustrated
@@ -94,12 +94,13 @@ def hotspot_design(
         "confidence": wanted,
         **scoring.distances(site, xy),
     }
-    conclusion = wording.hit_sentence(job.samples_phrase(len(xy)), spot, rates)
+    conclusion = wording.hit_sentence(job.samples_phrase(len(xy)), spot, summary)
     if radius is None:
         conclusion += " That is the smallest hot spot found to have this chance."
     elif n is None and len(xy):
         conclusion += f" By area alone, no plan can do it with fewer than {bound:,}."
     result = illustrated(job.samples(xy, summary, conclusion), likelihood, [spot])
+    result.totals = partial(totals.of_plan, prior, spot, None)
     result.charts["count"] = partial(_count_chart, Detection(site, likelihood, spot), xy, job.seed)
     return result
 

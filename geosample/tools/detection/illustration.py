@@ -21,7 +21,7 @@ def illustrated(result: Result, likelihood: Likelihood, spots: list[HotSpot]) ->
     """A result with its assumptions, missed ground and curve of miss rate against radius."""
     site = result.site
     xy = site.with_existing(result.xy)
-    result.assumptions = wording.assumptions(site, likelihood)
+    result.assumptions = wording.assumptions(site, likelihood, result.xy)
     result.charts["radius"] = partial(_radius_chart, likelihood, xy, spots)
     if not likelihood.is_uniform:
         result.backdrop = partial(_weights, site, likelihood)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,30 @@ _MOST_PIXELS = 60_000
 
 
 @dataclass(frozen=True)
+class _Tiling:
+    """Pieces of a site that a prior gives weights to, and the ``rest`` that it does not."""
+
+    pieces: Array
+    weights: Array
+    least: Array  # the lowest weight within each piece
+    known: Array  # the share of each piece that has a weight: a block of pixels may lack some
+    rest: Array
+
+    def on_site(self) -> _Tiling:
+        on = shapely.area(self.pieces) > 0
+        return _Tiling(self.pieces[on], self.weights[on], self.least[on], self.known[on], self.rest)
+
+    @property
+    def bare_area(self) -> float:
+        return float(shapely.area(self.rest).sum() + shapely.area(self.pieces) @ (1 - self.known))
+
+    def filled(self, background: float) -> tuple[Array, Array]:
+        """Every piece of the site, and its weight."""
+        weights = self.weights * self.known + background * (1 - self.known)
+        return np.r_[self.pieces, self.rest], np.r_[weights, np.full(len(self.rest), background)]
+
+
+@dataclass(frozen=True)
 class Prior:
     """Where a hot spot is more likely. Weights are relative, and for each square metre."""
 
@@ -40,31 +65,44 @@ class Prior:
 
     def likelihood(self, site: Site) -> Likelihood:
         """The likelihood on a site; uniform if there is no prior."""
-        source = self.prior
-        if source is None:
+        return self.likelihoods([site])[0][0]
+
+    def likelihoods(self, sites: Sequence[Site]) -> list[tuple[Likelihood, float]]:
+        """On each of the far-apart regions of one site, with the weight that each holds in all."""
+        uniform = [(Likelihood(site.shape), site.area) for site in sites]
+        if self.prior is None:
             if self.prior_field is not None or self.prior_background is not None:
                 raise InputError("--prior-field and --prior-background need --prior.")
-            return Likelihood(site.shape)
-        if is_path(source) and Path(source).suffix.lower() in RASTER_SUFFIXES:
-            source = read_raster(Path(source), self.prior_field)
-        if isinstance(source, Raster):
-            name, (pieces, weights, rest) = source.name, _from_raster(site, source)
-        else:
-            layer = as_layer(source, "--prior", site.reading, column=self.prior_field)
-            name, (pieces, weights, rest) = layer.name, self._from_polygons(site, layer)
-        on_site = shapely.area(pieces) > 0
-        if not on_site.any() and site.is_parcel:
+            return uniform
+        source = self._source(sites[0])
+        tilings, name = [self._tiling(site, source).on_site() for site in sites], source.name
+        least = np.concatenate([tiling.least for tiling in tilings])
+        if not len(least) and len(sites) == 1 and sites[0].is_parcel:
             warn(f"{name} does not reach here, so all ground counts alike.")
-            return Likelihood(site.shape)
-        if not on_site.any():
+            return uniform
+        if not len(least):
             raise InputError(f"{name} misses the site altogether; check its CRS.")
-        pieces, weights = pieces[on_site], weights[on_site]
-        share = shapely.area(rest).sum() / site.area
-        background = self._background(name, weights, share)
-        pieces, weights = np.r_[pieces, rest], np.r_[weights, np.full(len(rest), background)]
-        if not weights[shapely.area(pieces) > 0].any():
+        share = sum(tiling.bare_area for tiling in tilings) / sum(site.area for site in sites)
+        background, found = self._background(name, least, share), []
+        for site, tiling, (even, _) in zip(sites, tilings, uniform, strict=True):
+            pieces, weights = tiling.filled(background)
+            mass = float(shapely.area(pieces) @ weights)
+            found.append((Likelihood(site.shape, pieces, weights) if mass else even, mass))
+        if not any(mass for _, mass in found):
             raise InputError(f"Every weight of {name} on the site is 0; give some ground a weight.")
-        return Likelihood(site.shape, pieces, weights)
+        return found
+
+    def _source(self, site: Site) -> Raster | Layer:
+        if is_path(self.prior) and Path(self.prior).suffix.lower() in RASTER_SUFFIXES:
+            return read_raster(Path(self.prior), self.prior_field)
+        if isinstance(self.prior, Raster):
+            return self.prior
+        return as_layer(self.prior, "--prior", site.reading, column=self.prior_field)
+
+    def _tiling(self, site: Site, source: Raster | Layer) -> _Tiling:
+        if isinstance(source, Raster):
+            return _from_raster(site, source)
+        return self._from_polygons(site, source)
 
     def _background(self, name: str, weights: Array, share: float) -> float:
         if self.prior_background is not None:
@@ -78,7 +116,7 @@ class Prior:
             )
         return background
 
-    def _from_polygons(self, site: Site, layer: Layer) -> tuple[Array, Array, Array]:
+    def _from_polygons(self, site: Site, layer: Layer) -> _Tiling:
         """Where polygons overlap, the highest weight holds."""
         name = layer.name
         values = read_numbers(layer, self._field(layer), site.reading.decimal_mark)
@@ -95,7 +133,7 @@ class Prior:
             area = outline.valid_area(shapes.parts(placed[values.numbers == weight], 2), name)
             pieces.append(shapes.areal(rest.intersection(area)))
             rest = shapes.areal(rest.difference(area))
-        return np.array(pieces), weights, np.array([rest])
+        return _Tiling(np.array(pieces), weights, weights, np.ones(len(weights)), np.array([rest]))
 
     def _field(self, layer: Layer) -> Any:
         if self.prior_field is not None:
@@ -110,7 +148,7 @@ class Prior:
         return field
 
 
-def _from_raster(site: Site, raster: Raster) -> tuple[Array, Array, Array]:
+def _from_raster(site: Site, raster: Raster) -> _Tiling:
     """The first band's pixels, as polygons cut to the site, and the ground that has no pixel."""
     crs = parse_crs(raster.crs)
     west, a, b, north, c, d = raster.transform
@@ -128,28 +166,37 @@ def _from_raster(site: Site, raster: Raster) -> tuple[Array, Array, Array]:
             f"{raster.name} has negative weights; set its nodata value or correct them."
         )
     if not values.size:
-        return np.array([], object), np.array([]), np.array([site.shape])
+        none = np.array([])
+        return _Tiling(np.array([], object), none, none, none, np.array([site.shape]))
     factor = math.ceil(math.sqrt(values.size / _MOST_PIXELS))
     if factor > 1:
         warn(f"{raster.name} is averaged over blocks of {factor} × {factor} pixels.")
-        values = _block_means(values, factor)
+    mean, least, known = _blocks(values, factor)
 
-    # Pixels in a row that have one weight make one polygon.
-    filled = np.nan_to_num(values, nan=-1)
-    row, start = np.nonzero(np.diff(filled, axis=1, prepend=-2))
-    stop = np.where(np.diff(row, append=-1) == 0, np.roll(start, -1), values.shape[1])
+    # Blocks in a row that are alike make one polygon.
+    row, start = np.nonzero(np.diff([mean, least, known], axis=2, prepend=-2).any(axis=0))
+    stop = np.where(np.diff(row, append=-1) == 0, np.roll(start, -1), mean.shape[1])
     low = np.column_stack([start, row]) * factor + first
     high = np.minimum(np.column_stack([stop, row + 1]) * factor + first, last)
     boxes = np.r_[shapely.box(*low.T, *high.T), [shapely.box(*first, *last)]]
     boxes = shapely.transform(boxes, lambda ij: ij @ matrix + (west, north))
     *boxes, whole = site.frame.shapes_to_local(boxes, crs)
-    pieces, weights = clip(site.shape, np.array(boxes)), filled[row, start]
-    rest = np.r_[pieces[weights < 0], [site.shape.difference(whole)]]
-    return pieces[weights >= 0], weights[weights >= 0], rest
+    pieces, has = clip(site.shape, np.array(boxes)), known[row, start] > 0
+    rest, at = np.r_[pieces[~has], [site.shape.difference(whole)]], (row[has], start[has])
+    return _Tiling(pieces[has], mean[at], least[at], known[at], rest)
 
 
-def _block_means(values: Array, factor: int) -> Array:
-    padded = np.pad(values, [(0, -size % factor) for size in values.shape], constant_values=np.nan)
-    blocks = padded.reshape(len(padded) // factor, factor, -1, factor)
+def _blocks(values: Array, factor: int) -> tuple[Array, Array, Array]:
+    """Of each square block: the mean and the least of its weights, and the share that has any."""
+
+    def blocked(pixels: Array) -> Array:
+        padded = np.pad(
+            pixels, [(0, -size % factor) for size in pixels.shape], constant_values=np.nan
+        )
+        return padded.reshape(len(padded) // factor, factor, -1, factor)
+
+    blocks = blocked(values)
     count = np.isfinite(blocks).sum(axis=(1, 3))
-    return np.where(count, np.nansum(blocks, axis=(1, 3)) / count.clip(1), np.nan)
+    pixels = np.isfinite(blocked(np.zeros(values.shape, np.float32))).sum(axis=(1, 3))
+    least = np.nan_to_num(np.fmin.reduce(blocks, axis=(1, 3)))
+    return np.nansum(blocks, axis=(1, 3)) / count.clip(1), least, count / pixels

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
-from ...base import checks
+import shapely
+
+from ...base import checks, limits
 from ...base.arrays import Array
 from ...criteria.distance import MeanDistance
 from ...criteria.gaps import Gaps
 from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, exact_miss_rate
+from ...criteria.miss import HotSpot, buffer_miss_rate, exact_miss_rate, simulated_miss_rate
 from ...errors import InputError
 from ...geometry.cells import Cells, centre_cells, covering_cells, size_for
+from ...running.job import Job
 from ...site import Site
 
 
@@ -49,6 +53,47 @@ def miss_rates(site: Site, xy: Array, likelihood: Likelihood, spot: HotSpot) -> 
         uniform = Likelihood(site.shape)
         rates["unweighted_miss_rate"] = exact_miss_rate(uniform, site.with_existing(xy), spot)
     return rates
+
+
+def checked_trials(method: str, trials: int) -> int:
+    """The hot spots that a method drops: none, unless it is the simulation."""
+    if method != "simulation":
+        return 0
+    trials = checks.whole("trials", trials)
+    limits.TRIALS.check(trials, "lower --trials")
+    return trials
+
+
+def rate_by_method(
+    job: Job, likelihood: Likelihood, xy: Array, spot: HotSpot, method: str, trials: int
+) -> float:
+    progress = job.progress.part(0, 0)
+    if method == "exact" or not len(xy):
+        return exact_miss_rate(likelihood, xy, spot, progress)
+    if method == "buffer":
+        return buffer_miss_rate(likelihood, shapely.multipoints(xy), spot, progress=progress)
+    return simulated_miss_rate(likelihood, xy, spot, trials, job.rng(), progress)
+
+
+def rates_by_method(
+    job: Job, likelihood: Likelihood, xy: Array, spot: HotSpot, method: str, trials: int
+) -> dict[str, float]:
+    """One radius's row of miss rates."""
+    rate = rate_by_method(job, likelihood, xy, spot, method, trials)
+    row = {"radius": spot.radius, "miss_rate": rate}
+    if trials:
+        row["standard_error"] = standard_error(rate, trials)
+    if not likelihood.is_uniform:
+        uniform = Likelihood(likelihood.site)
+        row["unweighted_miss_rate"] = rate_by_method(job, uniform, xy, spot, method, trials)
+    return row
+
+
+def standard_error(rate: float, trials: int) -> float:
+    """Of a simulated rate. Trials that all agree are no surer than if one had differed."""
+    if rate in (0, 1):
+        rate = 1 / (trials + 1)
+    return math.sqrt(rate * (1 - rate) / trials)
 
 
 def optional_spot(radius: float | None, shape: float, angle: float | None) -> HotSpot | None:

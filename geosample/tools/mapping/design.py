@@ -68,7 +68,7 @@ def mapping_design(
     statistic : {"mean", "median", "p90", "p95", "max", "mean-absolute"}
     suspect : layer, optional
         Points or polygons thought to exceed ``suspect_level``: ``"mean"``, ``"mean+sd"`` (the
-        default) or a concentration. ``reliability`` is the chance that this is right.
+        default) or a concentration. ``reliability`` is the probability that this is right.
     transform, model, variance, scale, mean and the other model options
         Of the true fields; the paper's where omitted. With ``value``, they are fitted to that
         column of the ``existing`` samples, and the fields honour those results.
@@ -101,7 +101,7 @@ def mapping_design(
             f"Only {len(candidates)} nodes can be drilled, fewer than -n; lower --cell-size."
         )
     search = NodeSearch(places.xy, candidates, places.fixed, size, n, effort)
-    kriging, grids = _kriging(job, stated, criterion), _grids(job, search)
+    kriging, grids = _kriging(job, stated, criterion, places.xy), _grids(job, search)
     model, chosen = kriging.model, None if given is None else places.given
     suspects = np.array([], int)
 
@@ -149,15 +149,16 @@ def _places(job: Job, size: float, given: Array) -> _Places:
     return _Places(xy[kept], len(nodes), np.unique(fixed), np.setdiff1d(chosen, fixed))
 
 
-def _kriging(job: Job, stated: ModelOptions, criterion: str) -> Kriging:
+def _kriging(job: Job, stated: ModelOptions, criterion: str, nodes: Array) -> Kriging:
     """The model of the true fields, conditioned on existing results if there are any."""
     site = job.site
     if stated.value is not None:
         if not len(site.existing):
             raise InputError("--value names a column of the --existing samples; pass those too.")
-        return modelled(
-            stated, stated.observations(site, site.existing), job.progress.part(0, 0.02)
-        ).kriging
+        observed = stated.observations(site, site.existing)
+        found = modelled(stated, observed, job.progress.part(0, 0.02))
+        found.check_estimates(found.kriging.predict(nodes)[0])
+        return found.kriging
     given = stated.given()
     if "angle" in stated.free() or "anisotropy" in stated.free():
         raise InputError("With no results to fit them to, --anisotropy and --angle go together.")

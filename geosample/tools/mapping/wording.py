@@ -56,8 +56,8 @@ def assumptions(model: Model, summary: dict[str, Any]) -> list[str]:
         )
     if "gain_if_right" in summary:
         found.append(
-            f"With a chance of {summary['reliability']:.0%}, all {summary['n_suspects']} suspect "
-            "nodes exceed the stated level."
+            f"With a chance of {100 * summary['reliability']:g}%, all {summary['n_suspects']} "
+            "suspect nodes exceed the stated level."
         )
     return found
 

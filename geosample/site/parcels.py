@@ -1,0 +1,105 @@
+"""The parts of a portfolio: its groups, and the regions that one plane can hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from shapely import Geometry
+
+from ..base.arrays import Array
+from ..errors import InputError, collect_warnings
+from ..geometry.route import Route
+from ..reading import columns
+from .points import Points, place_points
+from .site import Site
+
+# An equidistant plane this wide is true to 0.01%.
+_ONE_PLANE = 300_000
+# Features this far apart share no hot spot and no correlation.
+_APART = 20_000
+
+
+class Parcel(Site):
+    """Some features of a portfolio. Chainage stays that of the portfolio's ``whole_line``."""
+
+    is_parcel = True
+
+    def __init__(
+        self, features: Any, *, whole_line: Geometry | None, existing: list[Any], **options: Any
+    ) -> None:
+        super().__init__(features, **options)
+        self.takes_chainage = whole_line is not None
+        if self.is_line and whole_line is not None:
+            self.route = Route(self.frame.shapes_to_local(whole_line, None))
+        self.options["existing"] = existing
+        with collect_warnings() as found:
+            self.existing = Points.joined(
+                [place_points(self, one, "--existing") for one in existing]
+            )
+        self.warnings += found
+
+
+def parcels(site: Site, field: str) -> dict[str, Callable[[], Site]]:
+    """For each value of a field, a function that builds the site of its features."""
+    column = columns.required(site.features.columns, field, "by", site.name)
+    if column == "geometry":
+        raise InputError("--by takes a field that names the groups, not their geometry.")
+    names = np.array([_name(cell) for cell in site.features.text(column)], dtype=object)
+    in_one_plane = _is_one_plane(site) or site.extent <= 2 * _ONE_PLANE
+    line = site.frame.shapes_to_crs(site.drawn) if site.is_line and in_one_plane else None
+    near = site.layers_near()
+    return {
+        name: partial(
+            Parcel, site.features.take(names == name), whole_line=line, **near(names == name)
+        )
+        for name in dict.fromkeys(names)
+    }
+
+
+def _name(cell: Any) -> str:
+    blank = pd.isna(cell) is True or not str(cell).strip()
+    return "(blank)" if blank else str(cell)
+
+
+def _is_one_plane(site: Site) -> bool:
+    return not site.frame.is_reprojected or site.extent <= _ONE_PLANE
+
+
+def regions(site: Site, xy: Array) -> list[tuple[Site, Array]]:
+    """The site with some points on it or, if it is too wide, its far-apart parts with theirs.
+
+    The parts are for scoring alone: they have no obstacles.
+    """
+    if _is_one_plane(site):
+        return [(site, xy)]
+    drawn = np.flatnonzero(shapely.get_dimensions(site.local_features) > 0)
+    boxes = shapely.envelope(site.local_features[drawn])
+    tree = shapely.STRtree(boxes)
+    i, j = tree.query(shapely.buffer(boxes, _APART, quad_segs=1))
+    graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(boxes), len(boxes)))
+    count, region = connected_components(graph, directed=False)
+
+    def homes(xy: Array) -> Array:
+        return region[tree.query_nearest(shapely.points(xy), all_matches=False)[1]]
+
+    def moved(xy: Array, part: Site) -> Array:
+        return part.frame.to_local(site.frame.to_crs(xy)) if len(xy) else xy
+
+    near, found = site.layers_near(), []
+    new, old = homes(xy), homes(site.existing.xy)
+    for k in range(count):
+        which = np.isin(np.arange(len(site.features)), drawn[region == k])
+        options: dict[str, Any] = {**near(which), "obstacles": [], "setback": 0, "existing": []}
+        with collect_warnings(pass_on=False):
+            part: Site = Parcel(site.features.take(which), whole_line=None, **options)
+        existing = site.existing.take(np.flatnonzero(old == k))
+        part.existing = Points(moved(existing.xy, part), existing.layer)
+        found.append((part, moved(xy[new == k], part)))
+    return found
