@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from ..base.arrays import Array
 from ..base.checks import present
@@ -172,9 +173,13 @@ class Map:
             self.key.append(Patch(facecolor="#93c4de", label=surface.label))
         if np.prod(present(cells.index).max(axis=0) + 1.0) <= 4e6:
             raster = Raster.of_cells(cells, {"shown": values}, self.site.frame, {})
-            (west, size, _, north, _, _), band = raster.transform, raster.bands["shown"]
-            extent = (west, west + size * band.shape[1], north - size * band.shape[0], north)
-            drawn: Any = self.ax.imshow(band, extent=extent, interpolation="nearest", **style)
+            (west, a, b, north, c, d), band = raster.transform, raster.bands["shown"]
+            # Where the CRS's scale is corrected, pixels are not quite square.
+            placed = Affine2D.from_values(a, c, b, d, west, north) + self.ax.transData
+            extent = (0, band.shape[1], band.shape[0], 0)
+            drawn: Any = self.ax.imshow(
+                band, extent=extent, transform=placed, interpolation="nearest", **style
+            )
         else:
             x, y = self.site.frame.to_plane(cells.xy).T
             drawn = self.ax.scatter(x, y, 2, values, rasterized=True, **style)

@@ -99,7 +99,10 @@ def _about_site(result: Result) -> list[str]:
     frame, found = result.site.frame, []
     if frame.on_earth and not frame.is_reprojected:
         found.append("North is the CRS's grid north.")
-    return found
+    # Each group of a portfolio has the datum shift and the scale of its own place.
+    frames = [part.site.frame for part in result.groups.values() or [result]]
+    found += [text for one in frames for text in (one.datum_statement, one.scale_statement) if text]
+    return list(dict.fromkeys(found))
 
 
 def _warnings(result: Result) -> str:

@@ -17,7 +17,7 @@ from ...criteria.likelihood import Likelihood
 from ...errors import InputError, warn
 from ...geometry import outline, shapes
 from ...geometry.cells import clip
-from ...geometry.crs import parse_crs, reproject
+from ...geometry.crs import parse_crs
 from ...geometry.raster import Raster
 from ...reading import columns
 from ...reading.formats.rasters import read_raster
@@ -155,7 +155,7 @@ def _from_raster(site: Site, raster: Raster) -> _Tiling:
     matrix = np.array([[a, c], [b, d]])
     corners = site.frame.to_crs(shapely.get_coordinates(site.shape.envelope.segmentize(100)))
     if crs is not None and site.frame.on_earth:
-        corners = np.nan_to_num(reproject(corners, site.crs, crs), posinf=0, neginf=0)
+        corners = np.nan_to_num(site.frame.crs_to_other(corners, crs), posinf=0, neginf=0)
     pixel = (corners - (west, north)) @ np.linalg.inv(matrix)
     band = next(iter(raster.bands.values()))
     first = np.clip(np.floor(pixel.min(axis=0)) - 1, 0, band.shape[::-1]).astype(int)
