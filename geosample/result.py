@@ -49,6 +49,7 @@ class FurtherLayer:
 
     make: Callable[[], Features]
     draw: Callable[[Features], Overlay] | None = None
+    surface: Callable[[], Surface] | None = None  # the same as a raster, if not the result's own
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,10 @@ class Surface:
     label: str
     meanings: dict[str, str] = field(default_factory=dict)
     # A surface of "presence" has one value, and is keyed in the legend, not by a colour bar.
-    quantity: Literal["concentration", "benefit", "likelihood", "presence"] = "concentration"
+    quantity: Literal["concentration", "benefit", "likelihood", "presence", "depth"] = (
+        "concentration"
+    )
+    span: tuple[float, float] | None = None  # of the colours, where several maps share them
 
     def raster(self, frame: Frame) -> Raster:
         return Raster.of_cells(self.cells, self.bands, frame, self.meanings)
@@ -114,6 +118,10 @@ class Result:
     shown: str = ""  # the column, or band, that a GIS colours estimates by
     # Tables to print, by title. A portfolio asks this of its totals too.
     tabulate: Callable[[Result], dict[str, Rows]] | None = None
+
+    appendix: dict[str, Rows] = field(default_factory=dict)  # further tables, for the report alone
+    # Further maps, such as one for each depth interval. A panel's conclusion is its caption.
+    panels: list[Result] = field(default_factory=list)
 
     # A portfolio's totals, from its `Region`s and its groups' results: what all its points give on
     # the whole site. Without this, the groups' figures are joined as the catalogue says.

@@ -6,7 +6,50 @@ from .entries import Option, choice, rare
 
 SMOOTHNESS = 1.5
 
-VALUE = Option("value", "field", "Value field", "The column of results to use.", of="observations")
+OBSERVATIONS = Option(
+    "observations", "points", "Laboratory results", "Points or a table with results."
+)
+VALUE = Option(
+    "value",
+    "field",
+    "Value field",
+    "The analyte, or the column of results, to use.",
+    of="observations",
+)
+LIMITS = Option(
+    "limits",
+    "points",
+    "Screening levels (table of analyte, limit, unit)",
+    "A table of screening levels, with the columns analyte, limit and perhaps unit.",
+)
+DEPTHS = Option(
+    "depths",
+    "text",
+    "Depth intervals (metres, such as 0,0.5,1,2)",
+    "Boundaries of depth intervals in metres, such as 0,0.5,1,2.",
+)
+LAYOUT = (
+    rare(
+        "locations",
+        "points",
+        "Coordinates, if the results lack them",
+        "Points or a table of coordinates, joined to the results by ID.",
+    ),
+    rare("matrix", "text", "Matrix, if not soil", "The matrix whose results to use, if not soil."),
+    rare(
+        "column",
+        "text",
+        "Columns not recognised (ROLE=HEADING; ...)",
+        "ROLE=HEADING, for a column of the results that was not recognised.",
+        several=True,
+    ),
+)
+DEPTH_CORRELATION = rare(
+    "depth_correlation",
+    "number",
+    "Correlation between depth intervals (0 to 1)",
+    "With --depths: the correlation from one interval to the next; fitted if omitted.",
+)
 NONDETECT = choice(
     "nondetect",
     "Non-detects count as",

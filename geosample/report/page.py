@@ -32,6 +32,7 @@ def report_html(result: Result) -> str:
     assumed = [a for part in (result, *result.groups.values()) for a in part.assumptions]
     parts += [
         _listed("Assumptions", [*dict.fromkeys(assumed), *_about_site(result)]),
+        *(f"<h2>{escape(title)}</h2>{_table(rows)}" for title, rows in _appendix(result).items()),
         _listed("Method", result.tool.citations),
         "<h2>To reproduce</h2>",
         f"<p>With geosample {summary['version']} and seed {summary['seed']}:</p>",
@@ -63,6 +64,9 @@ def _results(result: Result, *, charts: bool) -> str:
     if leading:
         drawn.append(figures.map_figure(result))
     parts = [f"<figure>{figures.inline_svg(figure)}</figure>" for figure in drawn]
+    for panel in result.panels if charts else []:
+        svg = figures.inline_svg(figures.map_figure(panel))
+        parts.append(f"<figure><figcaption>{escape(panel.conclusion)}</figcaption>{svg}</figure>")
     # The assumptions give the model in words.
     pairs = [pair for pair in wording.key_figures(result) if pair[0] != MODEL.label]
     entries = "".join(f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in pairs)
@@ -93,6 +97,12 @@ def _coordinate_note(result: Result) -> str:
     if len(result.xy) > _MOST_ROWS:
         note += f" Only the first {_MOST_ROWS:,} points are listed."
     return f"<p class='note'>{escape(note)}</p>"
+
+
+def _appendix(result: Result) -> dict[str, Rows]:
+    """The groups of a portfolio read the same files, so each title stands once."""
+    parts = (result, *result.groups.values())
+    return {title: rows for part in parts for title, rows in part.appendix.items()}
 
 
 def _about_site(result: Result) -> list[str]:

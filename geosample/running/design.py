@@ -29,7 +29,7 @@ class Design:
     """A catalogue entry and its function.
 
     The function takes a `Job`, then every option of the entry, with defaults filled in and choices
-    checked. A parameter whose type is a dataclass gets the options that are its fields.
+    checked. A parameter whose type is a dataclass gets those of the options that are its fields.
     """
 
     tool: Tool
@@ -114,7 +114,8 @@ class Design:
                 checks.choice(option.name, value, option.choices)
             values[option.name] = value
         for name, group in self._groups().items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+            offered = [field.name for field in fields(group) if field.name in values]
+            values[name] = group(**{key: values.pop(key) for key in offered})
         return values
 
     def _job(self, site: Site, options: dict[str, Any]) -> Job:

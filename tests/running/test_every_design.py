@@ -94,7 +94,7 @@ def test_a_tools_function_takes_the_catalogues_options_and_has_no_defaults_of_it
         assert parameter.default is parameter.empty
         is_group = dataclasses.is_dataclass(kinds[name])
         taken |= {field.name for field in dataclasses.fields(kinds[name])} if is_group else {name}
-    assert taken == {option.name for option in tool.own_options}
+    assert taken >= {option.name for option in tool.own_options}
 
 
 @pytest.mark.parametrize("tool", TOOLS.values(), ids=TOOLS)

@@ -1,0 +1,77 @@
+"""Depth intervals, and which of them a sample belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..base import checks, limits
+from ..base.arrays import Array
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Boundaries in metres below ground, from the top down."""
+
+    bounds: tuple[float, ...]
+
+    @classmethod
+    def parse(cls, depths: Any) -> Intervals:
+        """From ``--depths``.
+
+        >>> Intervals.parse("0, 0.5,2").labels
+        ['0-0.5 m', '0.5-2 m']
+        """
+        if isinstance(depths, str):
+            depths = depths.replace(",", " ").replace(";", " ").split()
+        given = list(depths) if isinstance(depths, Iterable) else [depths]
+        bounds = tuple(checks.non_negative("depths", depth) for depth in given)
+        if len(bounds) < 2 or any(low >= high for low, high in pairwise(bounds)):
+            raise InputError(
+                f"--depths must be two or more rising boundaries with decimal points, such as "
+                f"0,0.5,1,2, not {checks.listing(f'{depth:g}' for depth in bounds) or 'none'}."
+            )
+        limits.INTERVALS.check(len(bounds) - 1, "pass fewer --depths")
+        return cls(bounds)
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def top(self) -> Array:
+        return np.array(self.bounds[:-1])
+
+    @property
+    def bottom(self) -> Array:
+        return np.array(self.bounds[1:])
+
+    @property
+    def thickness(self) -> Array:
+        return self.bottom - self.top
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{low:g}-{high:g} m" for low, high in pairwise(self.bounds)]
+
+    def holding(self, top: Array, bottom: Array) -> Array:
+        """Samples × intervals: where each sample counts.
+
+        It counts where most of it lies, and in any other interval that it covers half of. A single
+        depth on a boundary is the top of its sample, so it counts below, unless that is the last.
+
+        >>> Intervals((0, 1, 2)).holding(np.array([1, 0.1, 0.9]), np.array([1, 1.6, 1.2])).tolist()
+        [[False, True], [True, True], [False, True]]
+        """
+        # Depths converted from feet or centimetres are a rounding error off.
+        top, bottom = top.round(6)[:, None], bottom.round(6)[:, None]
+        overlap = (np.minimum(bottom, self.bottom) - np.maximum(top, self.top)).round(6)
+        most = overlap == overlap.max(axis=1, keepdims=True)
+        spans = (overlap > 0) & (most | (overlap >= self.thickness / 2))
+        last = np.arange(len(self)) == len(self) - 1
+        within = (top >= self.top) & ((top < self.bottom) | (last & (top == self.bottom)))
+        return np.where(top == bottom, within, spans)

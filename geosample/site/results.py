@@ -1,0 +1,128 @@
+"""Laboratory results placed on a site, each beside its screening level."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..base import checks
+from ..base.arrays import Array
+from ..errors import InputError
+from ..geostats.kriging import SAME_PLACE
+from ..reading.results.model import ResultRequest, Results
+from ..reading.results.reader import read_results
+from ..reading.results.screening_levels import read_levels
+from .depths import Intervals
+from .points import place_points
+from .site import Site
+
+
+_NUMBER = "geosample_place"
+
+
+@dataclass(frozen=True)
+class ResultOptions:
+    """The options of every tool that reads results."""
+
+    value: str | None = None
+    limits: Any = None
+    locations: Any = None
+    matrix: str | None = None
+    column: Any = None
+    depths: Any = None
+
+    @property
+    def intervals(self) -> Intervals | None:
+        return None if self.depths is None else Intervals.parse(self.depths)
+
+
+@dataclass(frozen=True, eq=False)
+class SiteResults:
+    """``table`` is that of `Results` for the rows that could be placed, with three more columns.
+
+    ``x`` and ``y`` are working metres, and ``limit`` is the screening level in the result's unit, or
+    NaN. ``place`` now numbers the distinct places from 0: those within 1 cm of each other are one.
+    """
+
+    source: Results
+    table: pd.DataFrame
+
+    @property
+    def xy(self) -> Array:
+        return self.table[["x", "y"]].to_numpy(float)
+
+    def figures(self) -> dict[str, Any]:
+        """How the file was read, for a summary."""
+        return {
+            "columns_read": [vars(column) for column in self.source.columns],
+            "left_out": self.source.left_out,
+        }
+
+    def appendix(self) -> dict[str, list[list[str]]]:
+        """The same, for a report."""
+        rows = [[column.heading, column.role, column.note] for column in self.source.columns]
+        return {f"How {self.source.name} was read": [["Column", "Read as", "Note"], *rows]}
+
+
+def place_results(
+    site: Site,
+    source: Any,
+    options: ResultOptions,
+    *,
+    threshold: float | None = None,
+    others: bool = False,
+    whole: bool = True,
+) -> SiteResults:
+    """The results of ``--value``, or else of the analytes that ``--limits`` names.
+
+    ``others`` adds the analytes that have no limit. A parcel of a portfolio takes every result if
+    ``whole``, and only its own if not.
+    """
+    checks.at_most_one(limits=options.limits, threshold=threshold)
+    levels = None if options.limits is None else read_levels(options.limits, site.reading)
+    request = ResultRequest(
+        locations=options.locations, matrix=options.matrix, column=options.column
+    )
+    if options.value is not None:
+        request = replace(request, analytes=(options.value,))
+    elif levels is not None:
+        request = replace(request, analytes=levels.names, must_exist=False, others=others)
+    results = read_results(source, site.reading, request)
+    table = _placed(site, results, whole)
+    if levels is None:
+        limit = np.nan if threshold is None else checks.number("threshold", threshold)
+        return SiteResults(results, table.assign(limit=limit))
+    limits = levels.matched(results, only=options.value is not None)
+    if not limits and len(results.table):
+        raise InputError(
+            f"No analyte of {results.name} has a limit in {levels.name}; check their names."
+        )
+    return SiteResults(results, table.assign(limit=table["analyte"].map(limits).astype(float)))
+
+
+def _placed(site: Site, results: Results, whole: bool) -> pd.DataFrame:
+    places, table = results.places, results.table
+    used = np.unique(table["place"].to_numpy(int))
+    numbered = replace(places, table=places.table.iloc[used].assign(**{_NUMBER: used}))
+    points = place_points(site, numbered, results.name, whole=whole)
+    xy, number = np.full((len(places), 2), np.nan), np.full(len(places), -1)
+    if len(points):
+        located = points.layer.table[_NUMBER].to_numpy(int)
+        xy[located], number[located] = points.xy, same_places(points.xy)
+    at = table["place"].to_numpy(int)
+    table = table.assign(place=number[at], x=xy[at, 0], y=xy[at, 1])
+    return table[table["place"] >= 0].reset_index(drop=True)
+
+
+def same_places(xy: Array) -> Array:
+    """A number for each point, shared by those within 1 cm of each other."""
+    distinct, first, which = np.unique(xy, axis=0, return_index=True, return_inverse=True)
+    i, j = cKDTree(distinct).query_pairs(SAME_PLACE, output_type="ndarray").T
+    graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(first), len(first)))
+    return pd.factorize(connected_components(graph, directed=False)[1][which.ravel()])[0]
