@@ -172,13 +172,16 @@ class Result:
         """A further layer in the site's CRS."""
         if self.groups:
             return self._joined(lambda group: group.layer(name))
+        features = self.further(name).make()
+        found = self.site.frame.shapes_to_crs(np.array(features.shapes, dtype=object))
+        return gpd.GeoDataFrame(features.columns, geometry=found, crs=self.site.crs)
+
+    def further(self, name: str) -> FurtherLayer:
         if name not in self.layers:
             has, part = ", ".join(self.layers) or "none", PARTS.get(name)
             remedy = f"; pass {flag(part.needs[0])}" if part and part.needs else ""
             raise InputError(f"This plan has no {name!r} layer (it has: {has}){remedy}.")
-        features = self.layers[name].make()
-        found = self.site.frame.shapes_to_crs(np.array(features.shapes, dtype=object))
-        return gpd.GeoDataFrame(features.columns, geometry=found, crs=self.site.crs)
+        return self.layers[name]
 
     def in_wgs84(self, name: str | None = None) -> gpd.GeoDataFrame:
         """The points, or a further layer, by the same datum shift as ``lon`` and ``lat``."""

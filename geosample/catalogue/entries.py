@@ -13,7 +13,18 @@ Kind = Literal[
 ]
 # How a figure is printed; `report.wording` has the formats.
 Form = Literal[
-    "amount", "rate", "gain", "rough", "size", "length", "reach", "area", "angle", "text"
+    "amount",
+    "rate",
+    "gain",
+    "rough",
+    "size",
+    "length",
+    "reach",
+    "area",
+    "volume",
+    "percentiles",
+    "angle",
+    "text",
 ]
 # How the figures of a portfolio's groups make one. A mean is by area.
 Total = Literal["sum", "mean", "max"]
@@ -91,8 +102,9 @@ class Part:
 
     name: str
     label: str
-    # "ground" is polygons, or stretches of a line site; "cells" are points or a raster.
-    holds: Literal["polygons", "ground", "cells", "chart"]
+    # "ground" is polygons, or stretches of a line site; "cells" are points or a raster, and "zones"
+    # polygons or a raster.
+    holds: Literal["polygons", "ground", "cells", "zones", "chart"]
     needs: tuple[str, ...] = ()  # options, one of which must be given
     lacking: str = ""  # what else it takes, for the message when a result has none
 
@@ -104,7 +116,7 @@ class Destination:
     name: str
     label: str
     part: str
-    style: Literal["", "samples", "hatched", "outlined", "graded", "ramp"] = ""
+    style: Literal["", "samples", "hatched", "outlined", "graded", "ramp", "depths", "ratios"] = ""
     by_default: bool = True
 
 

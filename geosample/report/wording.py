@@ -20,6 +20,8 @@ _FORMS: dict[str, Callable[[Any], str]] = {
     "length": "{:,.2f} m".format,
     "reach": reach,
     "area": lambda value: f"{amount(value)} m²",
+    "volume": lambda value: f"{amount(value)} m³",
+    "percentiles": lambda found: ", ".join(f"{k.upper()} {amount(v)}" for k, v in found.items()),
     "angle": "{:.1f}°".format,
     "text": str,
 }

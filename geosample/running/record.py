@@ -47,6 +47,7 @@ def note_call(result: Result, options: dict[str, Any]) -> None:
     options["seed"] = result.summary["seed"]
     result.inputs = input_paths(tool, options)
     leading = ["site"] if tool.argument is None else ["site", tool.argument.name]
+    repeatable = {option.name for option in tool.options if option.several}
     words = ["geosample", tool.name]
     words += [_file(name, options[name]) for name in leading if options.get(name) is not None]
     for name, value in options.items():
@@ -58,8 +59,10 @@ def note_call(result: Result, options: dict[str, Any]) -> None:
         elif value is True:
             words.append(flag(name))
         else:
-            for item in value if isinstance(value, list | tuple | np.ndarray) else [value]:
-                words += [flag(name), _word(item)]
+            items = _items(value)
+            if name not in repeatable:
+                items = [",".join(items)]
+            words += [word for item in items for word in (flag(name), item)]
     result.command = command_line(words, windows=os.name == "nt")
 
 
@@ -113,6 +116,12 @@ def _file(role: str, source: Any) -> str:
     if origin.layer and role != "site":
         return f"{origin.given}|layername={origin.layer}"
     return origin.given
+
+
+def _items(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return [f"{key}={item}" for key, item in value.items()]
+    return [*map(_word, value if isinstance(value, list | tuple | np.ndarray) else [value])]
 
 
 def _word(value: Any) -> str:

@@ -46,8 +46,8 @@ class ResultOptions:
 class SiteResults:
     """``table`` is that of `Results` for the rows that could be placed, with three more columns.
 
-    ``x`` and ``y`` are working metres, and ``limit`` is the screening level in the result's unit, or
-    NaN. ``place`` now numbers the distinct places from 0: those within 1 cm of each other are one.
+    ``x`` and ``y`` are working metres, and ``limit`` is the screening level in the result's unit,
+    or NaN. ``place`` now numbers the distinct places: those within 1 cm of each other are one.
     """
 
     source: Results

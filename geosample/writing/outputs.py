@@ -25,7 +25,13 @@ PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
 _LAYERS = writers.GIS + writers.TABLES
 _SHAPES = tuple(suffix for suffix in _LAYERS if suffix != ".gpx")
-_HOLDING = {"polygons": _SHAPES, "ground": _SHAPES, "cells": _LAYERS + RASTERS, "chart": PICTURES}
+_HOLDING = {
+    "polygons": _SHAPES,
+    "ground": _SHAPES,
+    "cells": _LAYERS + RASTERS,
+    "zones": _SHAPES + RASTERS,
+    "chart": PICTURES,
+}
 
 
 @dataclass(frozen=True)
@@ -144,7 +150,8 @@ def _write(result: Result, part: str | None, path: Path) -> None:
             raise
         verify_picture(path)
     elif suffix in RASTERS:
-        write_raster(present(result.surface)().raster(result.site.frame), path)
+        own = None if part is None else result.further(part).surface
+        write_raster(present(own or result.surface)().raster(result.site.frame), path)
     elif suffix in writers.TABLES:
         writers.write_table(result.table if part is None else _flat(result, part, path), path, name)
     elif suffix in writers.ON_EARTH:

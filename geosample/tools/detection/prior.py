@@ -97,7 +97,7 @@ class Prior:
             return read_raster(Path(self.prior), self.prior_field)
         if isinstance(self.prior, Raster):
             return self.prior
-        return as_layer(self.prior, "--prior", site.reading, column=self.prior_field)
+        return as_layer(self.prior, "--prior", site.reading, column=self.prior_field, crs=site.crs)
 
     def _tiling(self, site: Site, source: Raster | Layer) -> _Tiling:
         if isinstance(source, Raster):
