@@ -37,6 +37,19 @@ SUSPECTS = {
     ),
 }
 
+# CAS number, unit, reporting limit, median background, the rise of its logarithm at each suspect,
+# and a made-up screening level in mg/kg.
+ANALYTES = {
+    "Arsenic": ("7440-38-2", "mg/kg", 2, 9, (0, 0.3), 40),
+    "Cadmium": ("7440-43-9", "mg/kg", 0.5, 0.5, (0, 3.4), 6),
+    "Lead": ("7439-92-1", "mg/kg", 5, 90, (3.0, 2.0), 300),
+    "Nickel": ("7440-02-0", "mg/kg", 2, 24, (0, 2.7), 150),
+    "Zinc": ("7440-66-6", "mg/kg", 5, 120, (0.5, 1.8), None),
+    "Benzo(a)pyrene": ("50-32-8", "µg/kg", 100, 130, (4.4, 0), 1.5),
+}
+# From, to, and the share of a plume's rise that reaches that depth.
+DEPTHS = ((0, 0.5, 1), (0.5, 1, 0.82), (1, 2, 0.68))
+
 
 def on_map(shapes: Any) -> gpd.GeoSeries:
     turned = [affinity.translate(affinity.rotate(shape, TURN, (0, 0)), *ORIGIN) for shape in shapes]
@@ -76,12 +89,87 @@ def laboratory_results(rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
+def borings(rng: np.random.Generator) -> np.ndarray:
+    """A rough grid of 34, and one at each suspect."""
+    built = shapely.union_all([*BUILDINGS.values()]).buffer(1)
+    free = shapely.Polygon(BOUNDARY).buffer(-2).difference(built)
+    xy = np.mgrid[8:136:14.5, 7:101:14.5].reshape(2, -1).T
+    xy = xy + rng.uniform(-4, 4, xy.shape)
+    xy = xy[shapely.contains_xy(free, *xy.T)]
+    xy = xy[np.sort(rng.choice(len(xy), 34, replace=False))]
+    return np.r_[xy, [(96, 35), (49, 47)]]
+
+
+def concentrations(rng: np.random.Generator, xy: np.ndarray, analyte: str) -> np.ndarray:
+    """Borings × depths: a lognormal background, and plumes that fade with depth."""
+    median, rises = ANALYTES[analyte][3:5]
+    covariance = 0.12 * np.exp(-np.hypot(*(xy[:, None] - xy).T) / 25) + 1e-6 * np.eye(len(xy))
+    background = np.linalg.cholesky(covariance) @ rng.standard_normal(len(xy))
+    plumes = sum(
+        rise * np.exp(-((shapely.distance(shape, shapely.points(xy)) / 15) ** 2))
+        for (shape, _), rise in zip(SUSPECTS.values(), rises, strict=True)
+    )
+    reach = np.array([share for *_, share in DEPTHS])
+    noise = rng.normal(0, 0.17, (len(xy), len(DEPTHS)))
+    return median * np.exp(background[:, None] + np.outer(plumes, reach) + reach - 1 + noise)
+
+
+def deliverable(rng: np.random.Generator) -> pd.DataFrame:
+    """A row for each result, as a laboratory's system exports them."""
+    xy = borings(rng)
+    places = on_map(shapely.points(xy))
+    values = {analyte: concentrations(rng, xy, analyte) for analyte in ANALYTES}
+    rows = []
+
+    def add(sample: dict[str, Any], analyte: str, value: float, unit: str, limit: float) -> None:
+        result = np.format_float_positional(value, 3, fractional=False, trim="-")
+        rows.append(
+            sample
+            | {"analyte": analyte, "cas_number": ANALYTES[analyte][0]}
+            | {"result": result if value >= limit else "", "unit": unit}
+            | {"qualifier": "" if value >= limit else "U", "reporting_limit": f"{limit:g}"}
+        )
+
+    def sample(k: int, suffix: str, matrix: str, kind: str, *depths: float) -> dict[str, Any]:
+        name = f"BH{k + 1:02d}"
+        return (
+            {"location_id": name, "sample_id": f"{name}-{suffix}"}
+            | {"x": places.x[k], "y": places.y[k]}
+            | dict(zip(("depth_from", "depth_to"), depths, strict=False))
+            | {"matrix": matrix, "sample_type": kind}
+        )
+
+    for k in range(len(xy)):
+        for d, (top, bottom, _) in enumerate(DEPTHS):
+            soil = sample(k, f"{d + 1}", "Soil", "Normal", top, bottom)
+            for analyte, (_, unit, limit, *_) in ANALYTES.items():
+                is_diluted = (k, d, unit) == (4, 0, "µg/kg")
+                add(soil, analyte, values[analyte][k, d], unit, 2000 if is_diluted else limit)
+    duplicate = sample(35, "1D", "Soil", "Field duplicate", *DEPTHS[0][:2])
+    for analyte, (_, unit, limit, *_) in ANALYTES.items():
+        add(duplicate, analyte, values[analyte][35, 0] * rng.lognormal(0, 0.15), unit, limit)
+    for k in (10, 34, 35):
+        for analyte in ("Lead", "Nickel"):
+            add(sample(k, "W", "Water", "Normal"), analyte, rng.lognormal(2, 0.8), "µg/l", 1)
+    blank = {"sample_id": "EB-1", "matrix": "Water", "sample_type": "Equipment blank"}
+    add(blank, "Lead", 0, "µg/l", 1)
+    return pd.DataFrame(rows).assign(source="synthetic")
+
+
+def screening_levels() -> pd.DataFrame:
+    rows = [(name, entry[-1], "mg/kg") for name, entry in ANALYTES.items() if entry[-1]]
+    table = pd.DataFrame(rows, columns=["analyte", "limit", "unit"], dtype=object)
+    return table.assign(source="synthetic")
+
+
 def main() -> None:
     write("site.shp", [shapely.Polygon(BOUNDARY)], name=["Former works"])
     write("buildings.shp", BUILDINGS.values(), name=list(BUILDINGS))
     shapes, weights = zip(*SUSPECTS.values(), strict=True)
     write("suspects.geojson", shapes, name=list(SUSPECTS), weight=weights)
     laboratory_results(np.random.default_rng(4)).to_csv(HERE / "results.csv", index=False)
+    deliverable(np.random.default_rng(7)).to_csv(HERE / "deliverable.csv", index=False)
+    screening_levels().to_csv(HERE / "limits.csv", index=False)
 
     along = np.linspace(0, 2900, 59)
     write(
