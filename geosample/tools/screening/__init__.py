@@ -1,0 +1,1 @@
+"""Comparing laboratory results with screening levels, and bounding what exceeds them."""

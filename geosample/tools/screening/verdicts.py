@@ -1,0 +1,36 @@
+"""Whether a result exceeds its screening level."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...base.arrays import Array
+
+# In rising order of concern.
+NOT_SCREENED, PASSES, INCONCLUSIVE, EXCEEDS = "not screened", "passes", "inconclusive", "exceeds"
+
+
+def ratios(table: pd.DataFrame) -> Array:
+    """Each result, or a non-detect's detection limit, over its screening level.
+
+    It is rounded, so that a change of unit cannot lift a result that equals its level above it.
+    """
+    return (table["value"].to_numpy(float) / table["limit"].to_numpy(float)).round(10)
+
+
+def verdicts(table: pd.DataFrame) -> Array:
+    """A verdict for each row of a `SiteResults` table, whose limits must be above 0.
+
+    To exceed is to be detected above the level. A non-detect passes if its detection limit is at
+    or below the level, and is inconclusive if that is higher or unknown.
+
+    >>> results = {"value": [10, 11, 10, 11, None], "detected": [1, 1, 0, 0, 0], "limit": 10}
+    >>> verdicts(pd.DataFrame(results)).tolist()
+    ['passes', 'exceeds', 'passes', 'inconclusive', 'inconclusive']
+    """
+    return np.select(
+        [table["limit"].isna().to_numpy(), ratios(table) <= 1, table["detected"].to_numpy(bool)],
+        [NOT_SCREENED, PASSES, EXCEEDS],
+        INCONCLUSIVE,
+    )
