@@ -13,7 +13,7 @@ from qgis.core import QgsApplication
 
 LEAST_PYTHON = (3, 10)
 LEAST = {
-    "numpy": "1.24",
+    "numpy": "1.24.1",
     "scipy": "1.10",
     "shapely": "2.0",
     "pandas": "1.5",
@@ -117,4 +117,4 @@ def _is_old(package: str) -> bool:
 
 
 def _numbers(version: str) -> list[int]:
-    return [int(part) for part in re.findall(r"\d+", version.partition("+")[0])[:2]]
+    return [int(part) for part in re.findall(r"\d+", version.partition("+")[0])[:3]]

@@ -50,6 +50,8 @@ def for_library(tool: Any, arguments: dict[str, Any]) -> dict[str, Any]:
     site = sources["site"]
     if site.rows is None and site.crs:
         found.setdefault("crs", site.crs)
+    if site.rows is not None and found.get("by") == "geometry":
+        found["by"] = _geometry_field(site.rows)
     for name, source in sources.items():
         own = {key: value for key, value in source.reading.items() if key not in found}
         if source.rows is not None:
@@ -85,6 +87,11 @@ def _from_file(source: Source, own: dict[str, str], option: Any, arguments: dict
     return replace(layer, origin=replace(layer.origin, given=""))
 
 
+def _geometry_field(rows: Rows) -> str:
+    """The name that a field called ``geometry`` takes, since the shapes have that one."""
+    return str(library.load("writing.columns").free_name("geometry", rows.names))
+
+
 def _from_rows(source: Source, rows: Rows, is_site: bool) -> Any:
     import geopandas as gpd
     import pandas as pd
@@ -92,11 +99,8 @@ def _from_rows(source: Source, rows: Rows, is_site: bool) -> Any:
 
     table = pd.DataFrame(rows.cells, range(1, len(rows.cells) + 1), rows.names).infer_objects()
     if rows.shapes is not None:
-        column = "geometry"
-        while column in rows.names:
-            column += "_"
-        table[column] = gpd.array.from_shapely(shapely.from_wkb(rows.shapes))
-        table = gpd.GeoDataFrame(table, geometry=column, crs=source.crs)
+        table = table.rename(columns={"geometry": _geometry_field(rows)})
+        table = gpd.GeoDataFrame(table, geometry=shapely.from_wkb(rows.shapes), crs=source.crs)
     layers = library.load("reading.layer")
     if source.path is None:
         return layers.Layer(table, source.name)

@@ -42,7 +42,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def style_on_load(context: Any, layer: str, style: str, *details: Any) -> None:
-    if style and context.willLoadLayerOnCompletion(layer):
+    if style in _STYLES and context.willLoadLayerOnCompletion(layer):
         _alive.append(_Styler(style, details))
         context.layerToLoadOnCompletionDetails(layer).setPostProcessor(_alive[-1])
 
