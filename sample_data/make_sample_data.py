@@ -48,7 +48,7 @@ ANALYTES = {
     "Benzo(a)pyrene": ("50-32-8", "µg/kg", 100, 130, (4.4, 0), 1.5),
 }
 # From, to, and the share of a plume's rise that reaches that depth.
-DEPTHS = ((0, 0.5, 1), (0.5, 1, 0.82), (1, 2, 0.68))
+DEPTHS = ((0, 0.5, 1), (0.5, 1, 0.82), (1, 2, 0.63))
 
 
 def on_map(shapes: Any) -> gpd.GeoSeries:
