@@ -21,6 +21,7 @@ _NUMBER = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?"
 _ND = (
     r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
 )
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _PLAIN = re.compile(rf"({_NUMBER}) ?(?:j[-+b]?|[bd*])?")  # flags on results that are usable
 _UNIT = re.compile(r"(?<=\d) ?([mμun]?g/k?[gl]|pp[mb])$")
 _BELOW = re.compile(
@@ -32,6 +33,7 @@ _EMPTY = re.compile(
     r"|-+|[—–.]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed"
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_FORM = str.maketrans("23456789", "11111111")  # numbers of one form fit the same marks
 _WRITTEN = {
     mark: re.compile(
         rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?(?:e[-+]?\d+)?"
@@ -46,6 +48,8 @@ class Values:
 
     numbers: Array
     below: Array  # non-detects; their number is the limit
+    bad: Array  # cells that are not a number, a non-detect or empty
+    units: Array  # as in ``12 mg/kg``; empty where a cell states none
 
 
 def is_missing(cell: Any) -> bool:
@@ -59,38 +63,62 @@ def is_numeric(cell: Any) -> bool:
     return bool(digits) or below
 
 
+def distinct_cells(cells: Any) -> tuple[Array, list[Any]]:
+    """For each cell its position among the different cells, and those. The last is for nulls."""
+    try:
+        codes, found = pd.factorize(cells)
+    except TypeError:  # lists, as GeoJSON can hold
+        codes, found = pd.factorize(pd.Series(cells).map(str))
+    return np.where(codes < 0, len(found), codes), [*found.tolist(), ""]
+
+
 def read_numbers(layer: Layer, column: Any, decimal: str | None) -> Values:
     """Read a column; anything that is not a number, a non-detect or empty is an error."""
-    cells, source = layer.table[column], layer.name
+    cells = layer.table[column]
+    values = parse_numbers(layer, cells, decimal)
+    if len(units := set(values.units) - {""}) > 1:
+        raise InputError(
+            f"{layer.name} mixes units ({listing(sorted(units))}); convert them to one."
+        )
+    if values.bad.any():
+        raise InputError(
+            f"Column {column!r} of {layer.name} holds {cells[values.bad].iloc[0]!r} in "
+            f"{layer.row_numbers(values.bad)}, which cannot be read as a number; correct it or "
+            "empty the cell."
+        )
+    return values
+
+
+def parse_numbers(layer: Layer, cells: pd.Series, decimal: str | None) -> Values:
+    """Read a column of a layer, marking the cells that cannot be read."""
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         numbers = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        below, bad = np.zeros(len(cells), dtype=bool), np.zeros(len(cells), dtype=bool)
-    else:
-        texts = [_text(cell) for cell in cells]
-        if len(units := {match[1] for match in map(_UNIT.search, texts) if match}) > 1:
-            raise InputError(
-                f"{source} mixes units ({listing(sorted(units))}); convert them to one."
-            )
-        split = [_split(text) for text in texts]
-        typed = [digits for (digits, _), c in zip(split, cells, strict=True) if isinstance(c, str)]
-        mark = decimal or _decimal_mark(typed, layer, f"column {column!r} of {source}")
-        numbers = np.array(
-            [
-                _number(digits, mark if isinstance(cell, str) else ".")
-                for (digits, _), cell in zip(split, cells, strict=True)
-            ]
-        )
-        below = np.array([flagged for _, flagged in split], dtype=bool)
-        blank = [_EMPTY.fullmatch(text) or _NO_LIMIT.fullmatch(text) for text in texts]
-        bad = np.isnan(numbers) & np.array([match is None for match in blank], dtype=bool)
-    bad |= np.abs(numbers) > 1e15
-    if bad.any():
-        raise InputError(
-            f"Column {column!r} of {source} holds {cells[bad].iloc[0]!r} in "
-            f"{layer.row_numbers(bad)}, which cannot be read as a number; correct it or empty "
-            "the cell."
-        )
-    return Values(numbers, below)
+        below, units = np.zeros(len(cells), dtype=bool), np.full(len(cells), "", dtype=object)
+        return Values(numbers, below, np.abs(numbers) > 1e15, units)
+    codes, found = distinct_cells(cells)
+    parts = [_parts(cell) for cell in found]
+    typed = [part[0] for part, cell in zip(parts, found, strict=True) if isinstance(cell, str)]
+    mark = decimal or _decimal_mark(typed, layer, f"column {cells.name!r} of {layer.name}")
+    numbers = np.array(
+        [
+            _number(part[0], mark if isinstance(cell, str) else ".")
+            for part, cell in zip(parts, found, strict=True)
+        ]
+    )
+    below, blank = (np.array([part[k] for part in parts], dtype=bool) for k in (1, 2))
+    units = np.array([part[3] for part in parts], dtype=object)
+    bad = (np.isnan(numbers) & ~blank) | (np.abs(numbers) > 1e15)
+    return Values(numbers[codes], below[codes], bad[codes], units[codes])
+
+
+def _parts(cell: Any) -> tuple[str, bool, bool, str]:
+    """A cell's digits, whether it is a non-detect, whether it needs no digits, and its unit."""
+    if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+        return cell, False, False, ""
+    text = _text(cell)
+    unit = _UNIT.search(text)
+    blank = _EMPTY.fullmatch(text) or _NO_LIMIT.fullmatch(text)
+    return *_split(text), bool(blank), unit[1] if unit else ""
 
 
 def _text(cell: Any) -> str:
@@ -118,6 +146,8 @@ def _split(text: str) -> tuple[str, bool]:
 
 
 def _number(digits: str, mark: str) -> float:
+    if mark == "." and _SIMPLE.fullmatch(digits):
+        return float(digits)
     if not digits or not _WRITTEN[mark].fullmatch(digits):
         return math.nan
     return float(re.sub(r"[,' ]" if mark == "." else r"[.' ]", "", digits).replace(",", "."))
@@ -125,7 +155,8 @@ def _number(digits: str, mark: str) -> float:
 
 def _evidence(digits: Iterable[str]) -> set[str]:
     """The decimal marks shown by numbers that can be read in one way only."""
-    fits = ([mark for mark in _WRITTEN if _WRITTEN[mark].fullmatch(text)] for text in set(digits))
+    forms = {text.translate(_FORM) for text in digits}
+    fits = ([mark for mark in _WRITTEN if _WRITTEN[mark].fullmatch(text)] for text in forms)
     return {marks[0] for marks in fits if len(marks) == 1}
 
 
@@ -136,8 +167,8 @@ def _decimal_mark(digits: list[str], layer: Layer, where: str) -> str:
         raise InputError(
             f"The numbers in {where} mix decimal points and decimal commas; write them one way."
         )
-    doubtful = [text for text in digits if _AMBIGUOUS.fullmatch(text)]
-    if marks or not doubtful:
+    doubtful = [] if marks else [text for text in digits if _AMBIGUOUS.fullmatch(text)]
+    if not doubtful:
         return marks.pop() if marks else "."
     cells = layer.table.head(2000).to_numpy().ravel()
     marks = _evidence(_split(_text(cell))[0] for cell in cells if isinstance(cell, str))

@@ -1,0 +1,228 @@
+"""Where each row of results is: by its own coordinates, or by its ID in a table of locations."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.arrays import Array
+from ...base.checks import listing
+from ...errors import InputError, warn
+from .. import columns
+from ..deliverables import read_deliverable
+from ..layer import Layer
+from ..paths import is_path
+from ..settings import Reading
+from ..sources import as_layer
+from ..values import is_missing, parse_numbers
+from .meaning.cells import Column, combined, folded, having, mapped
+from .meaning.roles import assign_roles, place_headings
+
+# What a list of samples can add to the results, unless they have one of the same group.
+_BORROWED = (("depth", "depth from", "depth to", "depth unit"), ("matrix",), ("sample type",))
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """``row`` is, for each row of results, the position of its coordinates in ``layer``, or -1."""
+
+    layer: Layer
+    row: Array
+    location: Array  # each row's ID
+    borrowed: tuple[Column, ...] = ()  # from a list of samples, in the rows of the results
+    joined_by: Column | None = None
+
+    @cached_property
+    def spot(self) -> Array:
+        """A number for each row of results, shared by those with the same coordinates, or -1."""
+        return np.append(_spots(self.layer), -1)[self.row]
+
+
+def locate(
+    layer: Layer, found: list[Column], sheets: tuple[Layer, ...], source: Any, reading: Reading
+) -> Located:
+    """``source`` is ``--locations``, which wins over the table's own coordinates and ``sheets``."""
+    if source is not None:
+        for column in having(found, "coordinate"):
+            column.role, column.note = "other", "--locations was used"
+        return _joined(layer, found, _read_locations(source, reading), reading)
+    if _has_places(layer, reading):
+        return _own(layer, found, reading)
+    if tables := [sheet for sheet in sheets if _has_places(sheet, reading)]:
+        return _joined(layer, found, tables, reading)
+    if reading.x and reading.y:
+        for axis in "xy":
+            columns.required(layer.columns, getattr(reading, axis), axis, layer.name)
+    raise InputError(
+        f"{layer.name} has no coordinates; pass --locations with a table or layer of them, to "
+        f"join by ID, or name its own with --x and --y (it has: {listing(layer.columns)})."
+    )
+
+
+def ids(found: list[Column], role: str, count: int) -> Array:
+    """Each row's ID, from the first column of a role that has one."""
+    names = np.full(count, "", dtype=object)
+    for column in [column for column in having(found, role) if column.words][:1]:
+        names = column.each()
+    return names
+
+
+def distinct_places(located: Located, rows: Array, sample: Array) -> tuple[Layer, Array, Array]:
+    """The places of some rows of results; then each row's position among them, and its ID."""
+    layer, at, location = located.layer, located.row[rows], located.location[rows]
+    spot = located.spot[rows]
+    place = combined(spot, location, np.where(spot < 0, sample, ""))
+    first = np.unique(place, return_index=True)[1]
+    if (location == "").any() and (sample != "").any():
+        # Without a name of its own, a place goes by the first in order of its samples' names.
+        codes, names = pd.factorize(sample, sort=True)
+        least = np.full(len(first), len(names))
+        np.minimum.at(least, place[sample != ""], codes[sample != ""])
+        location = np.where(location == "", np.append(names, "")[least[place]], location)
+    return layer.take(at[first]), place, location
+
+
+def _has_places(layer: Layer, reading: Reading) -> bool:
+    if layer.has_shapes and (layer.table.geometry.notna().any() or not len(layer)):
+        return True
+    named = place_headings(layer, reading)
+    return bool(named) and (not len(layer) or (_spots(_only_places(layer, reading)) >= 0).any())
+
+
+def _only_places(layer: Layer, reading: Reading) -> Layer:
+    """Its geometry or coordinates. Plain numbers are read now, while the rest can show how."""
+    if layer.has_shapes and layer.table.geometry.notna().any():
+        return replace(layer, table=layer.table[[layer.table.geometry.name]], warnings=())
+    table = pd.DataFrame(layer.table[place_headings(layer, reading)]).copy()
+    for name in table.columns:
+        try:
+            read = parse_numbers(layer, table[name], reading.decimal_mark)
+        except InputError:
+            continue  # It is said when the points are placed, if this pair is the one used.
+        if not (read.bad | read.below).any():
+            table[name] = read.numbers
+    return replace(layer, table=table, warnings=())
+
+
+def _spots(places: Layer) -> Array:
+    """A number for each row, shared by those with the same coordinates; -1 if it has none."""
+    if places.has_shapes:
+        shapes = places.table.geometry
+        return np.where(shapes.isna() | shapes.is_empty, -1, pd.factorize(shapes.to_wkb())[0])
+    parts = [places.table[name] for name in places.columns]
+    empty = [c.isna() if c.dtype == float else mapped(c, is_missing, bool) for c in parts]
+    return np.where(np.all(empty, axis=0), -1, combined(*parts))
+
+
+def _own(layer: Layer, found: list[Column], reading: Reading) -> Located:
+    places = _only_places(layer, reading)
+    spot, row = _spots(places), np.arange(len(layer))
+    location = ids(found, "location", len(layer))
+    pairs = pd.DataFrame({"id": location, "spot": spot})[(spot >= 0) & (location != "")]
+    pairs = pairs.drop_duplicates()
+    moved = pairs["id"][pairs.duplicated("id")].unique()
+    for column in [column for column in having(found, "location") if column.words][:1]:
+        if len(pairs) >= 2 * pairs["id"].nunique() > 0 and not column.chosen:
+            column.role, column.note = "other", "names areas, not single locations"
+            return _own(layer, found, reading)
+    if len(moved):
+        warn(
+            f"These locations have different coordinates in different rows of {layer.name}: "
+            f"{listing(moved)}. Each row counts where it says that it is."
+        )
+    # Coordinates are often written only on a location's first row.
+    for names in (location, ids(found, "sample", len(layer))) if (spot < 0).any() else ():
+        known = pd.DataFrame({"id": names, "spot": spot})[(spot >= 0) & (names != "")]
+        known = known.drop_duplicates().drop_duplicates("id", keep=False)
+        there = pd.Index(known["id"]).get_indexer(names)
+        lost = (spot[row] < 0) & (there >= 0)
+        row[lost] = known.index.to_numpy()[there[lost]]
+    return Located(places, row, location)
+
+
+def _read_locations(source: Any, reading: Reading) -> list[Layer]:
+    reading = replace(reading, sheet=None)
+    if is_path(source):
+        read = read_deliverable(source, reading, ())
+        tables = [*read.locations, read.results]
+    else:
+        tables = [as_layer(source, "--locations", reading, points=True)]
+    if placed := [table for table in tables if _has_places(table, reading)]:
+        return placed
+    raise InputError(
+        f"{tables[0].name} has no coordinate columns such as x and y, or lon and lat (it has: "
+        f"{listing(tables[0].columns)}); name them with --x and --y."
+    )
+
+
+def _id_key(word: str) -> str:
+    """BH-1, bh 1 and BH1 are one; B1-1 and B11 are not."""
+    return re.sub(r"(?<=[^\W\d_])[ _-]+(?=\d)", "", folded(word))
+
+
+def _joined(layer: Layer, found: list[Column], tables: list[Layer], reading: Reading) -> Located:
+    """By the pair of columns of IDs that matches most rows."""
+    named = having(found, "location") + having(found, "sample")
+    chosen = [column for column in named if column.chosen and column.role == "location"]
+    ours = chosen or named or [c for c in found if not c.role and not c.is_numeric]
+    if not ours:
+        raise InputError(
+            f"{layer.name} has no column of IDs to join {tables[0].name} by; pass "
+            "--column location=HEADING."
+        )
+    keys, options = [column.each(_id_key) for column in ours], []
+    for table in tables:
+        theirs = assign_roles(table, reading, [])
+        others = having(theirs, "location", "sample")
+        others += [c for c in theirs if c.role in ("", "other") and not c.is_numeric]
+        for other in others:
+            known = set(other.each(_id_key)) - {""}
+            for column, key in zip(ours, keys, strict=True):
+                matches = int(mapped(key, known.__contains__, bool).sum())
+                # Matching by sample is the more exact; a row's own number is the least.
+                options.append(((matches, _is_sample(other)), column, key, table, theirs, other))
+    if not options or (len(layer) and not max(option[0][0] for option in options)):
+        raise InputError(
+            f"No ID of {layer.name} (such as {listing(ours[0].words, 3)}) is in {tables[0].name}; "
+            "give both the same IDs, or name the column with --column location=HEADING."
+        )
+    _, column, key, table, theirs, other = max(options, key=lambda option: option[0])
+    places = _only_places(table, reading)
+    row = _rows_by_id(places, other, key)
+    column.role = column.role or "location"
+    column.note = f"joined to {other.heading!r} of {table.name}"
+    location = ids(found, "location", len(layer))
+    if not having(found, "location"):
+        location = np.append(ids(theirs, "location", len(table)), "")[row]
+    borrowed = [
+        one.take(row)
+        for roles in _BORROWED
+        if _is_sample(other) and not having(found, *roles)
+        for one in having(theirs, *roles)
+    ]
+    for one in borrowed:
+        one.cells, one.note = one.cells.astype(object).where(row >= 0, ""), f"from {table.name}"
+    return Located(places, row, location, tuple(borrowed), column)
+
+
+def _is_sample(column: Column) -> bool:
+    return column.role == "sample" and columns.key(column.heading) not in ("id", "name", "label")
+
+
+def _rows_by_id(places: Layer, column: Column, wanted: Array) -> Array:
+    known = pd.DataFrame({"id": column.each(_id_key), "spot": _spots(places)})
+    known = known[(known["spot"] >= 0) & (known["id"] != "")].drop_duplicates()
+    twice = known.duplicated("id", keep=False) & known["id"].isin(set(wanted))
+    if twice.any():
+        rows = np.isin(np.arange(len(places)), known.index[twice])
+        raise InputError(
+            f"{listing(pd.unique(column.each()[rows]))} has more than one position, in "
+            f"{places.rows(rows)}; keep one for each ID."
+        )
+    known = known.drop_duplicates("id")
+    return np.append(known.index.to_numpy(), -1)[pd.Index(known["id"]).get_indexer(wanted)]

@@ -1,0 +1,126 @@
+"""The depths of samples, in metres below ground."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ....base.arrays import Array
+from ....errors import InputError, warn
+from ...layer import Layer
+from ...values import is_missing
+from .cells import Column, folded, having
+
+_METRES = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "米"), 1.0),
+    **dict.fromkeys(("cm", "centimeters", "centimetres", "厘米", "公分"), 0.01),
+    **dict.fromkeys(("ft", "feet", "foot", "'", "’", "′"), 0.3048),
+    **dict.fromkeys(("in", "inch", "inches", '"', "”", "′′"), 0.0254),
+    "mm": 0.001,
+}
+_NAMES = {1.0: "m", 0.01: "cm", 0.001: "mm", 0.3048: "ft", 0.0254: "in"}
+_UNIT = "|".join(sorted(_METRES, key=len, reverse=True))
+_DATUM = r"(?: ?(?:bgs|bgl|bls|bg))?"
+_ONE = rf"(\d+(?:[.,]\d*)?|[.,]\d+) ?({_UNIT})?"
+_DEPTH = re.compile(rf"(?:gl ?)?(-)?{_ONE}(?: ?(?:[-–—−~〜]|to|bis) ?-?{_ONE})?{_DATUM}")
+_SUSPECT = 15  # a depth with no unit, beyond which it may well be in cm or inches
+
+
+def length_unit(text: str) -> float:
+    """The metres in the unit that a cell or a heading names, or NaN.
+
+    >>> length_unit("Depth (ft bgs)"), length_unit("top_cm"), length_unit("Depth in metres")
+    (0.3048, 0.01, 1.0)
+    """
+    words = re.findall(r"[a-z]+|厘米|公分|米", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    units = [unit for word in words if (unit := re.sub(r"b(gs|gl|ls)$", "", word)) in _METRES]
+    return _METRES[units[-1]] if units else np.nan
+
+
+def parse_depth(cell: str) -> tuple[float, float, float, float]:
+    """A cell's top and bottom, and the metres in the unit of each; NaN for what it does not say.
+
+    >>> parse_depth("0-6 in")
+    (0.0, 6.0, 0.0254, 0.0254)
+    """
+    text = folded(cell)
+    match = _DEPTH.fullmatch("0" if text in ("surface", "gl", "表層", "表层") else text)
+    if not match:
+        return np.nan, np.nan, np.nan, np.nan
+    _, top, top_unit, bottom, bottom_unit = match.groups()
+    first, last = (float(number.replace(",", ".")) for number in (top, bottom or top))
+    units = (top_unit or bottom_unit, bottom_unit or top_unit)
+    return first, last, _METRES.get(units[0], np.nan), _METRES.get(units[1], np.nan)
+
+
+def is_depth(cell: str) -> bool:
+    return not np.isnan(parse_depth(cell)[0])
+
+
+def is_interval(cell: str) -> bool:
+    top, bottom = parse_depth(cell)[:2]
+    return top < bottom
+
+
+def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, Array]:
+    """The top and bottom of every row. Only the faults of the ``used`` rows are named."""
+    top, bottom = np.full((2, len(layer)), np.nan)
+    measured = having(found, "depth from", "depth to", "depth")
+    said = [unit for column in measured if (unit := length_unit(column.heading)) > 0]
+    usual = np.full(len(layer), said[0] if said else np.nan)
+    for column in reversed(having(found, "depth unit")):
+        units = column.each(length_unit, float)
+        unknown = np.isnan(units) & ~column.each(is_missing, bool) & used
+        if unknown.any() and measured:
+            raise InputError(
+                f"The depth unit {column.each()[unknown][0]!r} in {layer.rows(unknown)} is not "
+                "known; write m, cm, mm, ft or in."
+            )
+        usual = np.where(np.isnan(units), usual, units)
+    for role in ("depth from", "depth to", "depth"):
+        for column in having(found, role):
+            first, last = _metres(layer, column, usual, used)
+            if role == "depth to":
+                bottom = np.where(np.isnan(bottom), last, bottom)
+                continue
+            new = np.isnan(top)
+            top = np.where(new, first, top)
+            bottom = np.where(new & np.isnan(bottom) & (last != first), last, bottom)
+    top, bottom = np.where(np.isnan(top), bottom, top), np.where(np.isnan(bottom), top, bottom)
+    if (upside_down := (top > bottom) & used).any():
+        raise InputError(
+            f"The top of the sample is below its bottom in {layer.rows(upside_down)}; give depths "
+            f"below ground, or pass --column 'ignore={measured[0].heading}'."
+        )
+    return top, bottom
+
+
+def _metres(layer: Layer, column: Column, usual: Array, used: Array) -> tuple[Array, Array]:
+    parsed = column.each(parse_depth, float)
+    numbers, units = parsed[:, :2], parsed[:, 2:]
+    unread = np.isnan(numbers[:, 0]) & ~column.each(is_missing, bool)
+    signed = column.each(lambda word: word.startswith("-"), bool)
+    unread |= signed & (numbers[:, 0] >= 999)  # a code for no data
+    numbers[unread] = np.nan
+    if (unread & used).any():
+        warn(
+            f"The depth {column.each()[unread & used][0]!r} in {layer.rows(unread & used)} cannot "
+            "be read, so it is unknown; write it as 0.5 or 0-0.5."
+        )
+    if (negative := signed & (numbers[:, 0] > 0) & used).any():
+        warn(f"The negative depths in {layer.rows(negative)} were taken as below ground.")
+    own = length_unit(column.heading)
+    units = np.where(np.isnan(units), own if own > 0 else usual[:, None], units)
+    in_cells = np.unique(units[np.isfinite(units)])
+    assumed = np.isnan(units) & np.isfinite(numbers) & used[:, None]
+    unit = in_cells[0] if len(in_cells) == 1 else 1.0
+    column.note = "in " + ", ".join(_NAMES[u] for u in in_cells) if len(in_cells) else "taken as m"
+    if assumed.any() and (len(in_cells) > 1 or (unit == 1 and numbers[assumed].max() >= _SUSPECT)):
+        warn(
+            f"The depths in {column.heading!r} of {layer.name}, up to {numbers[assumed].max():g}, "
+            "state no unit and were taken as metres; if they are not, put (cm), (ft) or (in) in "
+            "the heading."
+        )
+    metres = np.round(numbers * np.where(np.isnan(units), unit, units), 9)
+    return metres[:, 0], metres[:, 1]

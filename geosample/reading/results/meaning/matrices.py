@@ -1,0 +1,162 @@
+"""Which results are of the wanted matrix, and which are the laboratory's own checks."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ....base.arrays import Array
+from ....base.checks import listing
+from ....errors import InputError, warn
+from ... import columns
+from ...values import is_missing
+from .cells import Column, folded, having, mapped
+from .flags import yes_or_no
+
+_NAMES = {
+    "leachate": r".*(leach|eluat|tclp|splp|溶出|浸出).*",
+    "gas": r".*(gas|vapou?r|\bair\b|ガス|土壤气).*",
+    "water": r".*(water|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
+    "sediment": r".*(sediment|底質|底泥|沉积物).*",
+    "soil": r".*(soil|solid|boden|土).*|sol|suelo|made ground|fill|clay|sand|silt|gravel|peat|loam",
+}
+_CODES = {
+    "leachate": "wl le",
+    "gas": "gs aa ai ae sv sg",
+    "water": "w wg ws ww wp wq gw sw aq ew liq",
+    "sediment": "se sed",
+    "soil": "s so ss sb es",
+}
+_CHECKS = {
+    "blanks": r"(.*\W)?blanks?(\W.*)?|.*(rinsate|空白|ブランク).*|[tefmlra]b|trip_?b",
+    "spikes": r".*(spike|control sample|reference (material|sample)|加标|添加).*"
+    r"|msd?(_d)?|lcsd?(_d)?|bsd?|bd|sd|sc|[cs]rm|trip_?s",
+    "surrogates": r".*(surrogate|internal standard|替代物).*|surr?|is",
+    "tentatively identified compounds": r"tic|tentative.*",
+}
+_ORDINARY = re.compile(
+    r"n|fd|lr|fr|trg|reg|normal|regular|primary|original|target|field|sample|grab|composite"
+    r"|.*(routine|dup|replicate|split|平行).*|(field|lab|interlab)_d"
+)
+_NAMED_BLANK = re.compile(r"(trip|field|equipment|method|rinsate|lab)[ _-]?blank|^blank\b|空白")
+_DISSOLVED = re.compile(r"d|f|dis+|.*(dissolved|(?<!un)filtered|溶解).*")
+
+
+def medium(word: str, *, codes: bool = True) -> str:
+    """The kind of matrix that a word stands for, or nothing.
+
+    >>> medium("SO"), medium("Ground water"), medium("Soil gas"), medium("concrete")
+    ('soil', 'water', 'gas', '')
+    """
+    text = folded(word)
+    for name, pattern in _NAMES.items():
+        if re.fullmatch(pattern, text) or (codes and text in _CODES[name].split()):
+            return name
+    return ""
+
+
+def quality_check(word: str) -> str:
+    """The kind of check that a type of sample or of result stands for, or nothing."""
+    text = folded(word)
+    return next((name for name, form in _CHECKS.items() if re.fullmatch(form, text)), "")
+
+
+def is_ordinary(word: str) -> bool:
+    """Whether a type of sample or of result is a real one, or a duplicate of one."""
+    return bool(_ORDINARY.fullmatch(folded(word)))
+
+
+def is_dissolved(word: str) -> bool:
+    return bool(_DISSOLVED.fullmatch(folded(word)))
+
+
+def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
+    """For each row: ``matrix`` as written, its ``medium``, its kind of ``check``, ``dissolved``."""
+    matrix, kind, check = (np.full(count, "", dtype=object) for _ in range(3))
+    dissolved = np.zeros(count, dtype=bool)
+    for column in having(found, "matrix"):
+        words = column.each(lambda word: "" if is_missing(word) else word)
+        said = mapped(words, medium)
+        # A leachate of a soil sample is soil in one column and liquid in another.
+        wins = (matrix == "") | ((said != "") & np.isin(kind, ["", "soil"]) & (said != kind))
+        matrix, kind = np.where(wins, words, matrix), np.where(wins, said, kind)
+    kind = np.where(kind == "", mapped(matrix, folded), kind)
+    for column in having(found, "sample type"):
+        if columns.key(column.heading) == "samptype" and column.heading.isupper():
+            # In AGS, LB is a large bulk sample and no blank.
+            said = column.each(lambda word: "water" if word in ("W", "EW") else "")
+        else:
+            said = column.each(lambda word: medium(word, codes=False))
+            check = np.where(check == "", column.each(quality_check), check)
+        kind = np.where(kind == "", said, kind)
+    for column in having(found, "fraction"):
+        kind[column.each(lambda word: medium(word, codes=False) == "leachate", bool)] = "leachate"
+        dissolved |= column.each(is_dissolved, bool)
+    for column in having(found, "location", "sample"):
+        check[column.each(lambda word: bool(_NAMED_BLANK.search(word.lower())), bool)] = "blanks"
+    for column in having(found, "reportable"):
+        check[column.each(lambda word: yes_or_no(word) is False, bool)] = "not reportable"
+    return pd.DataFrame({"matrix": matrix, "medium": kind, "check": check, "dissolved": dissolved})
+
+
+def reasons_to_leave_out(
+    table: pd.DataFrame, wanted: str | None, has_soil: bool, name: str
+) -> Array:
+    """Why each result is left out, or nothing.
+
+    ``table`` has the columns of `describe_rows`, ``analyte``, and the ``kind`` of its unit. A
+    matrix that is not stated is told by the unit.
+    """
+    stated, reason = table["medium"].to_numpy(object), table["check"].to_numpy(object).copy()
+    by_volume, by_mass = ((table["kind"] == k).to_numpy() for k in ("mass/volume", "mass/mass"))
+    kind = stated.copy()
+    kind[(stated == "") & by_volume] = "water"
+    kind[(stated == "") & by_mass] = "soil"
+    kind[(stated == "soil") & by_volume] = "leachate"
+    real = (reason == "") & table["filled"].to_numpy()
+    present = sorted(set(kind[real]) - {""})
+    asked = [folded(word) for word in re.split("[,;]", wanted or "") if word.strip()]
+    dissolved = table["dissolved"].to_numpy()
+    if asked:
+        written = mapped(table["matrix"], lambda word: folded(word) in asked, bool)
+        kinds = [medium(w, codes=not written.any()) for w in asked if medium(w)]
+        keep = written & (kind == stated) | mapped(kind, lambda k: bool(k) and k in kinds, bool)
+        keep |= dissolved if "dissolved" in asked else False
+        if not present or ("soil" in kinds and not any(stated)):
+            keep |= kind == ""
+        if real.any() and not (keep & real).any():
+            raise InputError(
+                f"{name} has no such results for --matrix {wanted}; its matrices are: "
+                f"{listing(present)}."
+            )
+    elif "soil" in present or not present or (not any(stated) and (kind[real] == "").any()):
+        keep = (kind == "soil") | (kind == "")
+    elif len(present) > 1 or (has_soil and present[0] in stated):
+        raise InputError(
+            f"These results of {name} are not of soil but of {listing(present)}; "
+            "pass --matrix with the one to use."
+        )
+    else:
+        keep = (kind == present[0]) | (kind == "")
+        if any(stated):
+            warn(f"These results of {name} are not of soil but of {present[0]}; they were used.")
+    other = (reason == "") & ~keep
+    reason[other] = np.where(kind[other] == "", "no stated matrix", kind[other])
+    if dissolved.any() and "dissolved" not in asked:
+        total = table["analyte"][(reason == "") & ~dissolved & real]
+        reason[(reason == "") & dissolved & table["analyte"].isin(total).to_numpy()] = "dissolved"
+    return reason
+
+
+def count_left_out(reasons: Array, name: str) -> dict[str, int]:
+    """Count them, and say so."""
+    counts = dict(sorted(Counter(reasons[reasons != ""]).items()))
+    if counts:
+        matrices = set(counts) - {*_CHECKS, "not reportable"}
+        parts = listing(f"{reason} ({n:,})" for reason, n in counts.items())
+        remedy = "; --matrix chooses another matrix" if matrices else ""
+        warn(f"Results left out of {name}: {parts}{remedy}.")
+    return counts

@@ -1,0 +1,80 @@
+"""Columns that were not used, but could change a result."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ...base.arrays import Array
+from ...base.checks import listing
+from ...errors import InputError, warn
+from ..layer import Layer
+from .meaning import matrices
+from .meaning.cells import Column, combined, having
+from .meaning.roles import resemblance
+
+
+def name_lookalikes(layer: Layer, found: list[Column], unused: list[Column], used: Array) -> None:
+    """Warn of those that look like flags, units, a matrix or depths."""
+    for column in unused:
+        role = resemblance(column, found)
+        if role and (rows := column.each(bool, bool) & used).any():
+            column.note = f"looks like a {role}"
+            warn(
+                f"Column {column.heading!r} holds {listing(map(repr, column.words), 4)} in "
+                f"{layer.rows(rows)}, and was not used. If it is a {role}, pass --column "
+                f"'{role.replace(' ', '_')}={column.heading}'; if not, --column "
+                f"'ignore={column.heading}'."
+            )
+
+
+def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> Array:
+    """Which results to keep, having looked at what else differs between those that seem the same.
+
+    A column that is not understood, and tells such results apart in the same way at several
+    places, may hold analytes or matrices. Anything else that differs is only named.
+    """
+    same = combined(*(table[name] for name in ("spot", "depth_from", "depth_to", "analyte")))
+    repeated = np.flatnonzero((np.bincount(same)[same] > 1) & (table["spot"].to_numpy() >= 0))
+    keep = np.ones(len(table), dtype=bool)
+    if not len(repeated):
+        return keep
+    rows = table.iloc[repeated][["at", "spot", "needed"]].assign(same=same[repeated], k=repeated)
+    for column in having(found, "", "other", "date", "sample type", "fraction"):
+        if column.role in ("", "other") and column.is_numeric and not _is_code(column, found):
+            continue
+        read = _type_of_sample if column.role == "sample type" else str
+        words = rows.assign(word=column.each(read)[rows["at"]])
+        words = words[words.groupby("same")["word"].transform("nunique") > 1]
+        if not len(words):
+            continue
+        mask = np.isin(np.arange(len(layer)), words["at"])
+        shown = listing(map(repr, pd.unique(column.each()[mask])), 4)
+        message = (
+            f"Results at one place and depth differ in {column.heading!r} ({shown}) in "
+            f"{layer.rows(mask)}"
+        )
+        remedy = (
+            f"pass --column ROLE=HEADING if it is the analyte, matrix or depth, or --column "
+            f"'ignore={column.heading}' if they are duplicates."
+        )
+        places = words[words["word"] != ""].groupby("word")["spot"].nunique()
+        recurring = (places >= min(2, table["spot"].nunique())).sum() > 1
+        if column.role not in ("", "fraction") or not recurring:
+            warn(f"{message}, and were taken as duplicates; {remedy}")
+        elif words["needed"].any():
+            raise InputError(f"{message}; {remedy}")
+        else:
+            warn(f"{message}, and were left out; {remedy}")
+            keep[words["k"]] = False
+    return keep
+
+
+def _is_code(column: Column, found: list[Column]) -> bool:
+    """Whether it is a code for the parameter, in a table that names no analytes."""
+    heading = column.heading.lower()
+    return not having(found, "analyte") and any(part in heading for part in ("code", "parm", "_cd"))
+
+
+def _type_of_sample(word: str) -> str:
+    return "" if matrices.is_ordinary(word) else word
