@@ -57,7 +57,7 @@ def read_results(source: Any, reading: Reading, request: ResultRequest) -> Resul
     located = locate(layer, found, deliverable.locations, request.locations, reading)
     found += located.borrowed
     sample = ids(found, "sample", len(layer))
-    names, parts = _analytes(layer, found, request, combined(located.location, sample))
+    names, parts = _analytes(layer, found, request, combined(located.spot, sample))
     table, remarks = _measurements(layer, names, parts, reading)
     about = matrices.describe_rows(found, len(layer))
     table = table.assign(**{name: about[name].to_numpy()[table["at"]] for name in about})

@@ -89,10 +89,11 @@ def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, 
             bottom = np.where(new & np.isnan(bottom) & (last != first), last, bottom)
     top, bottom = np.where(np.isnan(top), bottom, top), np.where(np.isnan(bottom), top, bottom)
     if (upside_down := (top > bottom) & used).any():
-        raise InputError(
-            f"The top of the sample is below its bottom in {layer.rows(upside_down)}; give depths "
-            f"below ground, or pass --column 'ignore={measured[0].heading}'."
+        warn(
+            f"The top of the sample is below its bottom in {layer.rows(upside_down)}, so its "
+            "depth is unknown; give depths below ground, not elevations."
         )
+        top[upside_down] = bottom[upside_down] = np.nan
     return top, bottom
 
 

@@ -88,7 +88,9 @@ _PATTERNS = {
         "id|name|label",
         rf"lab(sample)?{_ID}(?<!name)|sampref",
     ],
-    "date": [r".*(date|datum|日期|採取日|年月日).*|year|(sample|sampling)?time"],
+    "date": [
+        r"(?!.*(vana|molyb|io|vali)date).*date.*|.*(datum|日期|採取日|年月日)|year|(sampl(e|ing))?time"
+    ],
     # Known to hold no result, analyte or matrix.
     "other": [
         r"fid|no|objectid|index|row|sheet|z|unnamed\d+|序号|.*(dilution|limit|error|uncertainty).*",

@@ -133,6 +133,8 @@ def _by_heading(column: Column) -> None:
         role = "length unit"
     elif role == "unit" and column.words and not column.share(parse_unit):
         rank += 10  # perhaps a geological unit
+    if role == "other" and rank == 1 and is_known(columns.stem(column.heading)):
+        role = "" if column.is_numeric else role  # such as "Lead (method 6010)"
     if role == "qualifier" and "detect" in columns.key(column.heading):
         negative = re.search("(non?|not|un)detect", columns.key(column.heading))
         role = FLAGS[2 if negative else 1] if column.share(_is_yes_or_no) else role
@@ -154,6 +156,12 @@ def _one_column_of_analytes(found: list[Column]) -> None:
         ]
         if by_cells and (having(found, "result") or sum(map(_could_be_result, found)) == 1):
             named = [by_cells[0], *named]
+        elif not having(found, "result", "result text") and any(
+            is_known(column.heading) for column in found if not column.role
+        ):
+            for column in named:
+                column.role = ""  # A heading such as "Element" in a table with a column for each.
+            named = []
     named.sort(key=lambda column: not (column.chosen or column.share(is_known)))
     for column in named:
         column.role = "analyte" if column is named[0] else ""
