@@ -69,7 +69,8 @@ class Levels:
         for level in self.levels:
             for key in {identity(level.analyte, level.cas), identity(level.analyte)}:
                 by_key[key].append(level)
-        limits, assumed, used = {}, [], set()
+        limits, assumed = {}, []
+        used: set[Any] = set()
         for analyte, unit in results.table[["analyte", "unit"]].drop_duplicates().to_numpy():
             found = by_key[identity(analyte, results.cas_numbers.get(analyte))]
             found = found or by_key[identity(analyte)]

@@ -10,6 +10,7 @@ from .substance_names import COMPOUNDS, ELEMENTS
 from .units import split_unit
 
 _SPELLINGS = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "sulph": "sulf"}
+_ACCENTS = dict.fromkeys(range(0x300, 0x370))
 # In capitals these are formulas or abbreviations, not elements.
 _NOT_SYMBOLS = {"CO", "CS", "SI"}
 # Words that leave an element what it is.
@@ -28,7 +29,9 @@ _PART = re.compile(
 
 
 def _plain(name: str) -> str:
-    text = unicodedata.normalize("NFKD", name).casefold()
+    # Accents go, but not the marks on kana: ガリウム is gallium and カリウム potassium.
+    text = unicodedata.normalize("NFC", unicodedata.normalize("NFKD", name).translate(_ACCENTS))
+    text = text.casefold()
     for written, spelling in _SPELLINGS.items():
         text = text.replace(written, spelling)
     letters = "".join(c for c in text if c.isalnum() or c in "<>")

@@ -75,8 +75,8 @@ def parse_unit(text: object) -> Unit | None:
         return Unit(plain, OTHER, 1.0)
     basis = " wet" if _WET.search(plain) else ""
     plain = re.sub(r"(?<=kg)(?=d[wms]|t[sm]|dry)", " ", plain)
-    for pattern in (_BY_MASS, _DRY, _WET):
-        plain = pattern.sub(" ", plain)
+    for words in (_BY_MASS, _DRY, _WET):
+        plain = words.sub(" ", plain)
     plain = " ".join(plain.split()).strip(" -").replace("100 g", "100g")
     if plain in _SHARES:
         return Unit(plain + basis, MASS, 10.0 ** _SHARES[plain])
