@@ -15,6 +15,7 @@ import shapely
 from .base.arrays import NO_POINTS, Array
 from .base.charts import Chart
 from .base.checks import flag
+from .base.sheets import Sheet
 from .catalogue import PARTS
 from .catalogue.entries import Tool
 from .errors import InputError
@@ -54,13 +55,14 @@ class FurtherLayer:
 
 @dataclass(frozen=True)
 class Marks:
-    """Points that a map draws alike. ``colour`` counts along the palette of series."""
+    """Points that a map draws alike. ``colour`` counts along the palette, or is #rrggbb."""
 
     xy: Array
     label: str | None
     marker: str = "o"
-    colour: int = 0
+    colour: int | str = 0
     size: float | None = None  # None suits the number of points
+    hollow: bool = False
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,7 @@ class Result:
     xy: Array = field(default_factory=NO_POINTS.copy)
     columns: dict[str, Any] = field(default_factory=dict)
     are_samples: bool = True  # False where the points are cells
+    are_sampled: bool = False  # True where they have results, and are no plan for the field
     rows: pd.DataFrame | None = None  # what a CSV file holds, if not the points
     assumptions: list[str] = field(default_factory=list)
     layers: dict[str, FurtherLayer] = field(default_factory=dict)
@@ -119,6 +122,8 @@ class Result:
     # Tables to print, by title. A portfolio asks this of its totals too.
     tabulate: Callable[[Result], dict[str, Rows]] | None = None
 
+    listings: Callable[[], dict[str, Rows]] | None = None  # tables too long for a terminal
+    workbook: Callable[[Result], list[Sheet]] | None = None  # an xlsx file, if not the table
     appendix: dict[str, Rows] = field(default_factory=dict)  # further tables, for the report alone
     # Further maps, such as one for each depth interval. A panel's conclusion is its caption.
     panels: list[Result] = field(default_factory=list)
@@ -126,6 +131,8 @@ class Result:
     # A portfolio's totals, from its `Region`s and its groups' results: what all its points give on
     # the whole site. Without this, the groups' figures are joined as the catalogue says.
     totals: Callable[[list[Any], list[Result]], dict[str, Any]] | None = None
+    # From a portfolio's result to a fuller one, where a tool has more to say than totals.
+    overall: Callable[[Result], Result] | None = None
     weight: float | None = None  # of its figures in a mean over groups, if not the site's area
 
     # For the map alone.

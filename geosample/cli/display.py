@@ -22,7 +22,8 @@ def show(result: Result, written: list[str]) -> None:
     if written:
         click.echo(f"\nWrote {', '.join(dict.fromkeys(written))}")
         return
-    if result.are_samples and not _is_table(result) and 0 < result.summary["n"] <= _MOST_ROWS:
+    is_plan = result.are_samples and not result.are_sampled
+    if is_plan and not _is_table(result) and 0 < result.summary["n"] <= _MOST_ROWS:
         _table(wording.coordinates(result))
     click.echo("\nNothing was written; pass -o FILE or --report FILE to keep the result.")
 

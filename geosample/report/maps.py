@@ -24,6 +24,17 @@ from .palette import literal
 
 _MOST_LABELS = 160
 _MOST_FOOTPRINTS = 400
+_LIFT = 5.0  # points from a place up to its label
+
+
+def _lifts(xy: Array, marks: list[Marks]) -> Array:
+    """How far each label must stand above its place to clear the marks there."""
+    lifts = np.full(len(xy), _LIFT)
+    for mark in marks:
+        if mark.size:
+            there = np.isin(xy @ [1, 1j], mark.xy @ [1, 1j])
+            lifts[there] = np.maximum(lifts[there], mark.size / 2 + 2.5)
+    return lifts
 
 
 class Map:
@@ -92,7 +103,7 @@ class Map:
     def _samples(self) -> None:
         result = self.result
         marks, labels = result.marks, result.labels
-        if result.groups:
+        if result.groups and marks is None:
             marks = [Marks(self._overview(), "Sample")]
         elif marks is None:
             marks = [Marks(result.xy, "Sample")]
@@ -100,10 +111,12 @@ class Map:
         count = sum(len(mark.xy) for mark in marks)
         usual = float(np.clip(55 / np.sqrt(max(count, 1)), 1.2, 7))
         for mark in marks:
-            colour = palette.LINES[mark.colour % len(palette.LINES)]
-            self._marks(mark.xy, mark.label, mark.marker, colour, mark.size or usual)
+            colour = mark.colour
+            if not isinstance(colour, str):
+                colour = palette.LINES[colour % len(palette.LINES)]
+            self._marks(mark.xy, mark.label, mark.marker, colour, mark.size or usual, mark.hollow)
         if labels is not None:
-            self._labels(*labels)
+            self._labels(*labels, lift=_lifts(labels[0], marks))
 
     def _overview(self) -> Array:
         """The points of a portfolio's groups, in the whole site's working metres."""
@@ -143,15 +156,16 @@ class Map:
         bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
         bar.set_label(literal(label), family=palette.fonts())
 
-    def _labels(self, xy: Array, labels: Any) -> None:
+    def _labels(self, xy: Array, labels: Any, lift: Any = _LIFT) -> None:
         if len(labels) > _MOST_LABELS:
             return
+        lifts = np.broadcast_to(lift, len(xy))
         halo = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
-        for place, label in zip(self.site.frame.to_plane(xy), labels, strict=False):
+        for place, label, up in zip(self.site.frame.to_plane(xy), labels, lifts, strict=False):
             self.ax.annotate(
                 literal(label),
                 tuple(place),
-                (0, 5),
+                (0, up),
                 textcoords="offset points",
                 ha="center",
                 zorder=5,
@@ -207,16 +221,26 @@ class Map:
         self.ax.add_collection(LineCollection(segments, **style), autolim=False)
 
     def _marks(
-        self, xy: Array | None, label: str | None, marker: str, colour: str, size: float
+        self,
+        xy: Array | None,
+        label: str | None,
+        marker: str,
+        colour: str,
+        size: float,
+        hollow: bool = False,
     ) -> None:
         if xy is None or not len(xy):
             return
         style: dict[str, Any] = {"marker": marker, "color": colour, "linestyle": "none"}
-        if marker != "x":
+        if hollow:
+            style |= {"markerfacecolor": "none", "markeredgewidth": 1}
+        elif marker != "x":
             style |= {"markeredgecolor": "white", "markeredgewidth": size / 9}
         self.ax.plot(*self.site.frame.to_plane(xy).T, markersize=size, zorder=6, **style)
         if label:
-            self.key.append(Line2D([], [], label=label, markersize=6.5, **style))
+            self.key.append(
+                Line2D([], [], label=label, markersize=max(6.5, min(size, 12)), **style)
+            )
 
     def _furniture(self) -> None:
         ax, frame = self.ax, self.site.frame

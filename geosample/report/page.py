@@ -11,6 +11,7 @@ from ..result import Result, Rows
 from . import figures, wording
 
 _MOST_ROWS = 20_000
+_MOST_COLUMNS = 10
 _MOST_GROUP_CHARTS = 10
 
 
@@ -71,9 +72,8 @@ def _results(result: Result, *, charts: bool) -> str:
     pairs = [pair for pair in wording.key_figures(result) if pair[0] != MODEL.label]
     entries = "".join(f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in pairs)
     parts.append(f"<h2>Figures</h2><dl>{entries}</dl>")
-    parts += [
-        f"<h2>{title}</h2>{_table(rows)}" for title, rows in wording.result_tables(result).items()
-    ]
+    tables = wording.result_tables(result) | (result.listings() if result.listings else {})
+    parts += [f"<h2>{escape(title)}</h2>{_table(rows)}" for title, rows in tables.items()]
     curves = [make() for name, make in result.charts.items() if charts and name != leading]
     svgs = (figures.inline_svg(figures.chart_figure(chart, wide=False)) for chart in curves)
     parts.append(f"<div class='charts'>{''.join(f'<figure>{svg}</figure>' for svg in svgs)}</div>")
@@ -135,4 +135,6 @@ def _table(rows: Rows) -> str:
     body = "\n".join(
         f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows[1:]
     )
-    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
+    # Type is smaller where columns would run off the page.
+    start = "<table style='font-size: .68rem'>" if len(rows[0]) > _MOST_COLUMNS else "<table>"
+    return f"{start}<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"

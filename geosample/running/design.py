@@ -55,10 +55,13 @@ class Design:
             site, options = site_from(site, options)
             if options.get("by") is not None:
                 result = portfolio.run(self.tool, self.run, site, options)
+                if overall := next(iter(result.groups.values())).overall:
+                    result = overall(result)
             else:
                 job = self._job(site, options)
                 result = self.function(job, **self._own(options))
-                note_setback(result, given=options.get("points") is not None)
+                if not result.are_sampled:
+                    note_setback(result, given=options.get("points") is not None)
                 job.progress(1)
         size = {"length": site.shape.length} if site.is_line else {"area": site.area}
         # A portfolio too wide for one plane has measured itself.

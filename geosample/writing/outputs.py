@@ -19,6 +19,7 @@ from .guard import files_of, refuse_input
 from .rasters import write_raster
 from .staging import Staging, scratch_folder
 from .verifying import verify_picture, write_checked
+from .workbooks import write_workbook
 
 RASTERS = (".tif", ".tiff")
 PICTURES = (".png", ".svg", ".pdf")
@@ -152,6 +153,8 @@ def _write(result: Result, part: str | None, path: Path) -> None:
     elif suffix in RASTERS:
         own = None if part is None else result.further(part).surface
         write_raster(present(own or result.surface)().raster(result.site.frame), path)
+    elif suffix == ".xlsx" and part is None and result.workbook is not None:
+        write_workbook(result.workbook(result), path)
     elif suffix in writers.TABLES:
         writers.write_table(result.table if part is None else _flat(result, part, path), path, name)
     elif suffix in writers.ON_EARTH:

@@ -22,6 +22,9 @@ TABLES = (".csv", ".xlsx")
 _SHEET_ROWS = 1_048_575
 _DBF_NAME_BYTES, _DBF_TEXT_BYTES = 10, 254
 _SHORT_NAMES = {
+    "clean_below": "clean_blw",
+    "inconclusive": "inconclus",
+    "worst_ratio": "max_ratio",
     "composite_id": "composite",
     "cross_variance": "cross_var",
     "treat_chance": "p_treat",
