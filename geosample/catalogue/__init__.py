@@ -3,7 +3,7 @@
 Nothing here imports a scientific library, so that help and the toolbox appear at once.
 """
 
-from . import composite, decision, detection, mapping
+from . import composite, decision, detection, mapping, screening
 
 TOOLS = {
     tool.name: tool
@@ -14,6 +14,7 @@ TOOLS = {
         detection.EVALUATE,
         detection.COMPARE,
         detection.CELLS,
+        screening.SCREEN,
         decision.KRIGE,
         decision.VOI,
         composite.COMPOSITE,

@@ -1,0 +1,53 @@
+"""The tool that compares laboratory results with screening levels."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from . import presentation as shown
+from .entries import Destination, Figure, Option, Tool
+from .modelling import DEPTHS, LAYOUT, LIMITS, OBSERVATIONS, VALUE
+
+SCREEN = Tool(
+    name="screen",
+    function="screen",
+    module="screening.screen",
+    stage=shown.AFTER,
+    title="Screen results against limits",
+    report_title="Screening of laboratory results",
+    help="Compares every analyte with your table of screening levels, or one analyte with a "
+    "threshold. Each location gets its worst ratio of result to limit, its deepest exceedance "
+    "and whether a clean sample lies below. An .xlsx output is the table of results for a "
+    "report, with exceedances shaded.",
+    example="site.shp deliverable.csv --limits limits.csv -o table.xlsx -o locations.gpkg",
+    icon="screen.svg",
+    argument=replace(OBSERVATIONS, required=True),
+    options=(
+        LIMITS,
+        VALUE,
+        Option(
+            "threshold",
+            "number",
+            "Threshold (in the data's units)",
+            "The screening level of --value, in the data's own units, in place of --limits.",
+        ),
+        DEPTHS,
+        *LAYOUT,
+    ),
+    figures=(
+        Figure("n", "Locations", total="sum", listed=False),
+        Figure("n_locations", "Locations", by_group=True, output=True),
+        Figure("n_exceeding", "Locations that exceed", by_group=True, output=True),
+        Figure("n_open_below", "Of those, with no clean sample below", if_zero=False, output=True),
+        Figure("n_inconclusive", "Locations that are inconclusive", by_group=True, output=True),
+        Figure("n_not_screened", "Locations with no screened result", if_zero=False),
+        Figure("worst_ratio", "Worst ratio of result to limit", output=True),
+        Figure("n_results", "Results"),
+        Figure("n_duplicates", "Field duplicate results besides", if_zero=False),
+        Figure("n_skipped", "Empty results skipped", if_zero=False),
+        *shown.SITE_SIZE,
+    ),
+    destinations=(Destination("OUTPUT", "Screened locations", "points", "ratios"),),
+    takes_lines=True,
+    rare=("setback", "existing"),
+)

@@ -1,0 +1,139 @@
+"""The workbook of a screening: the table of results that goes into a report, and its summaries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...base.limits import Limit
+from ...base.sheets import Cell, Sheet, Style
+from ...result import Result
+from . import screen_wording as wording
+from .verdicts import EXCEEDS, INCONCLUSIVE
+
+_CELLS = Limit(5_000_000, "cells in the table of results")
+_STYLES: dict[str, Style] = {EXCEEDS: "alert", INCONCLUSIVE: "doubt"}
+_SAMPLE_HEADINGS = {
+    "location": "Location",
+    "sample": "Sample",
+    "depth_from": "From (m)",
+    "depth_to": "To (m)",
+}
+_LOCATION_HEADINGS = {
+    "sample_id": "Location",
+    "status": "Status",
+    "worst_ratio": "Worst ratio",
+    "analyte": "Worst analyte",
+    "deepest": "Deepest exceedance (m)",
+    "clean_below": "Clean sample below",
+    "exceeding": "Analytes that exceed",
+    "inconclusive": "Inconclusive analytes",
+}
+_KEY = [
+    [],
+    [Cell("Key", "title")],
+    [Cell("Bold", "alert"), Cell(" Detected above the screening level", "note")],
+    [Cell("<x, ND", "doubt"), Cell(" Inconclusive: detection limit too high or unknown", "note")],
+    [Cell("<x", "faint"), Cell(" Not detected at the limit x", "note")],
+    [Cell("–", "faint"), Cell(" No result", "note")],
+]
+
+
+def sheets(results: pd.DataFrame, result: Result) -> list[Sheet]:
+    """``results`` are all of them, field duplicates too."""
+    found = [_results(results, result.summary["analytes"]), _summary(result), _locations(result)]
+    if "intervals" in result.summary:
+        found.append(_intervals(result.summary["intervals"]))
+    return [*found, _notes(result)]
+
+
+def _results(results: pd.DataFrame, analytes: list[dict[str, Any]]) -> Sheet:
+    """Samples down, analytes across. A repeat under one sample ID has a row of its own."""
+    sample = ["place", "depth_from", "depth_to", "sample"]
+    number = results.groupby(sample, dropna=False, sort=False).ngroup()
+    repeat = results.groupby([number, "analyte"]).cumcount()
+    results = results.assign(number=number, repeat=repeat).sort_values([*sample, "repeat"])
+    line = results.groupby(["number", "repeat"], sort=False).ngroup()
+    samples = results[~line.duplicated()]
+    _CELLS.check(len(samples) * len(analytes), "screen fewer analytes, or write .csv")
+
+    stub = ["location"]
+    if ((samples["sample"] != "") & (samples["sample"] != samples["location"])).any():
+        stub.append("sample")
+    if samples["depth_to"].notna().any():
+        stub += ["depth_from", "depth_to"]
+    body = [
+        [Cell(value, "text" if isinstance(value, str) else "value") for value in row]
+        + [Cell("–", "faint")] * len(analytes)
+        for row in samples[stub].itertuples(index=False)
+    ]
+    column = {row["analyte"]: len(stub) + k for k, row in enumerate(analytes)}
+    cells = results[["analyte", "value", "detected", "verdict"]].itertuples(index=False)
+    for k, (analyte, value, detected, verdict) in zip(line, cells, strict=True):
+        style = _STYLES.get(verdict, "value" if detected else "faint")
+        body[k][column[analyte]] = Cell(value if detected else wording.nondetect(value), style)
+
+    blank = [""] * (len(stub) - 1)
+    head = [
+        [Cell("Laboratory results compared with screening levels", "title")],
+        _row([*map(_SAMPLE_HEADINGS.get, stub), *column], "heading"),
+        _row(["Unit", *blank, *(row["unit"] for row in analytes)], "subheading"),
+        _row(
+            ["Screening level", *blank, *(row["limit"] or "none" for row in analytes)], "subheading"
+        ),
+    ]
+    return Sheet("Results", [*head, *body, *_KEY], len(head), len(stub))
+
+
+def _row(values: Any, style: Style) -> list[Cell]:
+    return [Cell(value, style) for value in values]
+
+
+def _table(name: str, title: str, headings: dict[str, str], rows: list[dict[str, Any]]) -> Sheet:
+    body = [[_cell(key, row[key]) for key in headings] for row in rows]
+    return Sheet(name, [[Cell(title, "title")], _row(headings.values(), "heading"), *body], 2, 1)
+
+
+def _cell(key: str, value: Any) -> Cell:
+    if pd.isna(value):
+        return Cell("none" if key == "limit" else None, "faint")
+    if key == "worst_ratio":
+        return Cell(float(wording.times(value).replace(",", "")), "alert" if value > 1 else "value")
+    if key == "status":
+        return Cell(value, _STYLES.get(value, "value"))
+    if key in ("n_exceeding", "n_inconclusive") and value:
+        return Cell(value, "alert" if key == "n_exceeding" else "doubt")
+    return Cell(value, "text" if isinstance(value, str) else "value")
+
+
+def _summary(result: Result) -> Sheet:
+    rows = [*map(wording.analyte_row, result.summary["analytes"])]
+    return _table("Summary", "Summary by analyte", wording.ANALYTE_HEADINGS, rows)
+
+
+def _intervals(intervals: list[dict[str, Any]]) -> Sheet:
+    headings = {"depth_from": "From (m)", "depth_to": "To (m)", **wording.INTERVAL_HEADINGS}
+    return _table("Depths", "Locations by depth interval", headings, intervals)
+
+
+def _locations(result: Result) -> Sheet:
+    table = result.table.dropna(axis=1, how="all")
+    headings = {column: _LOCATION_HEADINGS.get(column, column) for column in table.columns}
+    title = f"Locations (x and y in {result.summary['crs']})"
+    return _table("Locations", title, headings, table.to_dict("records"))
+
+
+def _notes(result: Result) -> Sheet:
+    summary = result.summary
+    sections = {
+        "Conclusion": [result.conclusion],
+        "Warnings": summary["warnings"],
+        "Rules": result.assumptions,
+        f"To reproduce with geosample {summary['version']}": [result.command],
+    }
+    rows = []
+    for title, texts in sections.items():
+        if texts:
+            rows += [[Cell(title, "title")], *([Cell(text)] for text in texts), []]
+    return Sheet("Notes", rows)
