@@ -8,16 +8,42 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..base.arrays import Array
 from ..errors import InputError, warn
 from ..geometry.crs import WGS84, parse_crs
 from . import columns
+from .degrees import angle
 from .layer import Layer
 from .settings import Reading
-from .values import read_numbers
+from .values import is_missing, is_numeric, read_numbers
 
+WKT_START = re.compile(
+    r"\s*(srid=\d+;)?(multi|curve|compound|circular|geometry)?"
+    r"(polygon|(line)?string|point|curve|surface|collection)\s*z?m?\s*\(",
+    re.IGNORECASE,
+)
 _METRES = {"km": 1000, "ft": 0.3048, "feet": 0.3048}
+_STATION = re.compile(r"[kK]?\d+\+\d")
+_NOT_PLAIN = re.compile(r"[^-\d.,\n]|\d-")
+_ON_GRID = re.compile(r"[EN]? ?([-\d., ]{4,}?) ?m? ?[EN]?")
+_WEST_OR_SOUTH = re.compile(
+    r"(lon|long|longitude)(w|west)|(lat|latitude)(s|south)|西[経經经]|南[緯纬]"
+)
+
+
+def is_coordinate(cell: Any) -> bool:
+    """Whether a cell could be a coordinate, a chainage or a shape."""
+    text = str(cell)
+    written = WKT_START.match(text) or _STATION.match(text) or _on_grid(text) or angle(text)
+    return bool(written) or is_numeric(cell)
+
+
+def _on_grid(text: str) -> str | None:
+    """The number in ``612410 mE``."""
+    match = _ON_GRID.fullmatch(text[:60])
+    return match[1] if match and re.search(r"\d{3}", match[1]) else None
 
 
 def coordinate_columns(
@@ -41,8 +67,7 @@ def coordinate_columns(
 
 def coordinates(layer: Layer, names: list[Any], mark: str | None) -> Array:
     """Coordinate columns as numbers; NaN in the rows that have none."""
-    read = [read_numbers(layer, column, mark) for column in names]
-    xy = np.column_stack([np.where(values.below, np.inf, values.numbers) for values in read])
+    xy = np.column_stack([_axis(layer, names, column, mark) for column in names])
     broken = ~np.isfinite(xy).all(axis=1) & ~np.isnan(xy).all(axis=1)
     if broken.any():
         raise InputError(
@@ -51,6 +76,54 @@ def coordinates(layer: Layer, names: list[Any], mark: str | None) -> Array:
     if np.isnan(xy).all():
         raise InputError(f"The column {names[0]!r} of {layer.name} is empty; fill it in.")
     return xy
+
+
+def _axis(layer: Layer, pair: list[Any], column: Any, mark: str | None) -> Array:
+    """A column of numbers or angles. Under a heading such as Long_W, 70.2 is west."""
+    cells = layer.table[column]
+    is_lettered = np.zeros(len(cells), dtype=bool)
+    is_text = not pd.api.types.is_numeric_dtype(cells)
+    if is_text and len(pair) == 2 and _NOT_PLAIN.search("\n".join(map(str, cells.to_numpy()))):
+        codes, distinct = pd.factorize(cells.to_numpy(object))
+        angles = [angle(cell) if isinstance(cell, str) else None for cell in distinct]
+        wrong = ("N", "S") if column == pair[0] else ("E", "W")
+        if any(found and found[1] in wrong for found in angles):
+            raise InputError(
+                f"Column {column!r} of {layer.name} is marked {' or '.join(wrong)}, so x and y look "
+                f"swapped; pass --x {pair[1]!r} --y {pair[0]!r}."
+            )
+        plain = [
+            found[0] if found else (isinstance(cell, str) and _on_grid(cell)) or cell
+            for found, cell in zip(angles, distinct, strict=True)
+        ]
+        is_lettered = np.array([bool(found and found[1]) for found in angles] + [False])[codes]
+        layer = replace(layer, table=layer.table.copy())
+        layer.table[column] = pd.Series(np.array([*plain, ""], object)[codes], cells.index, object)
+    values = read_numbers(layer, column, mark)
+    numbers = np.where(values.below, np.inf, values.numbers)
+    heading = columns.key(re.sub(r"(?i)deg(rees)?|dd|dms", "", str(column)))
+    return (
+        np.where(~is_lettered, -np.abs(numbers), numbers)
+        if _WEST_OR_SOUTH.fullmatch(heading)
+        else numbers
+    )
+
+
+def is_station(heading: Any, cells: Array) -> bool:
+    """Whether a column headed Station holds chainages: 1+350, or numbers in a stated unit."""
+    filled = [str(cell) for cell in cells[:200] if not is_missing(cell)]
+    has_unit = columns.key(heading).endswith(("m", "ft", "feet"))
+    fitting = sum(bool(_STATION.match(cell)) or (has_unit and is_numeric(cell)) for cell in filled)
+    return 2 * fitting > len(filled)
+
+
+def chainage_column(layer: Layer) -> Any:
+    """The column of chainages, or None."""
+    column = columns.find(layer.columns, columns.CHAINAGE)
+    station = columns.find(layer.columns, columns.STATION, unique=False)
+    if column is not None or station is None:
+        return column
+    return station if is_station(station, np.ravel(layer.table[station])) else None
 
 
 def chainage(layer: Layer, column: Any, mark: str | None, length: float) -> Array:

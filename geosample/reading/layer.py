@@ -84,7 +84,7 @@ class Layer:
     def text(self, column: Any) -> pd.Series:
         """A column whose text is about to be used, if its encoding is known."""
         cells = self.table[column]
-        if len(self.encodings) > 1 and not all(str(cell).isascii() for cell in cells):
+        if len(self.encodings) > 1 and not "".join(map(str, cells.to_numpy())).isascii():
             raise InputError(
                 f"The text in column {column!r} of {self.name} could be in "
                 f"{' or '.join(self.encodings)}; pass --encoding with the right one."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -12,9 +13,11 @@ import shapely
 
 from ..errors import InputError, collect_warnings, warn
 from .formats import kinds
+from .formats.ags import AgsFile, is_ags
 from .formats.dxf.loaded import without_annotation
-from .formats.tables import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
+from .formats.tables.files import TEXT_SUFFIXES, read_table, require_readable_size
 from .formats.vectors import read_vector
+from .formats.workbooks.book import SHEET_SUFFIXES
 from .layer import Layer, Origin, PointSource
 from .paths import existing_file, is_path
 from .request import Request
@@ -87,7 +90,14 @@ def read_layer(source: Any, reading: Reading, request: Request) -> Layer:
     layer, where, points = request.layer or named, request.where, request.points
     request = replace(request, layer=layer, encoding=reading.encoding)
     with collect_warnings(pass_on=False) as warnings:
-        if path.suffix.lower() in TEXT_SUFFIXES + SHEET_SUFFIXES and not kinds.is_mapinfo(path):
+        if is_ags(path):
+            if not points:
+                raise InputError(
+                    f"{path.name} is an AGS file and holds only points; pass a GIS layer."
+                )
+            require_readable_size(path)
+            found = AgsFile(path.read_bytes(), path.name, reading.encoding).points()
+        elif is_table(path):
             if layer is not None:
                 raise InputError(
                     f"{path.name} is a table and has no layers; use --sheet for a workbook."
@@ -103,6 +113,10 @@ def read_layer(source: Any, reading: Reading, request: Request) -> Layer:
         raise InputError(f"{path.name} holds no polygon or other shape; pass a GIS layer.")
     origin = Origin.of(path, layer, where)
     return replace(found, name=path.name, origin=origin, warnings=tuple(warnings))
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in TEXT_SUFFIXES + SHEET_SUFFIXES and not kinds.is_mapinfo(path)
 
 
 def _geometries(source: Any, role: str) -> list[Any]:

@@ -17,7 +17,7 @@ from ..errors import InputError, warn
 from ..geometry import shapes
 from ..geometry.crs import could_be_degrees, parse_crs
 from ..reading import columns
-from ..reading.coordinates import chainage, coordinate_columns, coordinates
+from ..reading.coordinates import chainage, chainage_column, coordinate_columns, coordinates
 from ..reading.layer import Layer
 from ..reading.sources import as_layer
 from .boundary import Boundary
@@ -109,7 +109,7 @@ def _from_columns(site: Boundary, layer: Layer, strict: bool) -> Points:
             return Points(_land(site, xy[located], crs, name, remedy), _located(layer, located))
         except InputError as error:
             failures.append(error)
-    column = columns.find(layer.columns, columns.CHAINAGE)
+    column = chainage_column(layer)
     if column is not None and site.route is not None:
         if not site.takes_chainage:
             raise InputError(

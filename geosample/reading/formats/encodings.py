@@ -62,7 +62,7 @@ def decodes(data: bytes, encoding: str) -> bool:
 def guesses(data: bytes, known: str = "") -> list[str]:
     """The encodings that the bytes could be in: one, if it can be decided.
 
-    ``known`` is text that the user says is there, such as a column's name.
+    ``known`` is text that the user says is there, such as a column's name; not all of it need be.
     """
     for mark, name in (
         (b"\xff\xfe\0\0", "utf-32"),
@@ -79,7 +79,9 @@ def guesses(data: bytes, known: str = "") -> list[str]:
     if not words and decodes(data, "utf-8"):
         return ["utf-8"]
     possible = [name for name in ("utf-8", *_EVERYDAY, "cp1252") if decodes(data, name)]
-    holding = [name for name in possible if all(word in data.decode(name) for word in words)]
+    texts = {name: data.decode(name) for name in possible if words}
+    held = {name: sum(word in text for word in set(words)) for name, text in texts.items()}
+    holding = [name for name, count in held.items() if count and count == max(held.values())]
     possible = holding or possible
     if "utf-8" in possible:
         return ["utf-8"]

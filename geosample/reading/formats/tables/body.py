@@ -1,0 +1,156 @@
+"""The rows under a header, without notes, summaries and repeated headings."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....base.arrays import Array
+from ....errors import InputError, warn
+from ...coordinates import WKT_START, is_coordinate
+from ...values import is_missing, is_numeric
+from ..grid import Grid, each, numeric
+from . import labels
+from .header import Header, distinct
+
+_SWALLOWED_ROW = re.compile(r"\d[,;\t|]-?[\d.,]+[,;\t|][-<\d]")
+_SUMMARY = re.compile(
+    r"((grand )?total|summe?|mean|average|median|min(imum)?|max(imum)?|合計|合计|平均)\W*",
+    re.IGNORECASE,
+)
+
+
+def point_table(grid: Grid, header: Header) -> pd.DataFrame:
+    """The columns that have headings."""
+    body = _body(grid, header, of_results=False)
+    table = pd.DataFrame(body.cells, body.rows, distinct(header.names), object)
+    return table.loc[:, [bool(name) for name in header.names]]
+
+
+def result_table(grid: Grid, header: Header) -> pd.DataFrame:
+    """Every column that holds something, and a column for each limit in a row of them."""
+    body = _body(grid, header, of_results=True)
+    kept = [k for k, name in enumerate(header.names) if name or (body.cells[:, k] != "").any()]
+    names = [header.names[k] or f"(column {k + 1})" for k in kept]
+    cells = [body.cells[:, k] for k in kept]
+    for k, limit in enumerate(header.limits):
+        if header.names[k] and is_numeric(limit) and re.search(r"\d", limit):
+            name = labels.split_unit(header.names[k])[0]
+            names.append(f"{re.sub('(?i) results?$', '', name)} reporting limit")
+            # An empty result beside a limit would be a non-detect, and here it was not analysed.
+            cells.append(np.where(each(is_missing, body.cells[:, k]), "", limit).astype(object))
+    return pd.DataFrame(np.column_stack(cells), body.rows, distinct(names), object)
+
+
+def _body(grid: Grid, header: Header, *, of_results: bool) -> Grid:
+    rows = np.arange(header.end, len(grid))
+    for row in header.rows:
+        rows = np.setdiff1d(rows, _copies(grid.cells, rows, row), assume_unique=True)
+    rows = rows[: _before_summaries(grid, rows, header, of_results)]
+    body = grid.take(rows)
+    filled = body.cells != ""
+    is_alone = filled.sum(axis=1) == 1
+    located = _having(body.cells, header.places, np.zeros(len(body), bool), is_coordinate)
+    has_number = _having(body.cells, list(range(filled.shape[1]))[::-1], located, None)
+    _require_split(body, is_alone)
+    data = np.flatnonzero(located if located.any() or not of_results else has_number)
+    among_data = np.zeros(len(body), bool)
+    among_data[data[0] if len(data) else 0 : data[-1] if len(data) else 0] = True
+    if of_results:  # a sample whose results are all words, such as "not detected"
+        among_data |= filled.sum(axis=1) > max(2, sum(map(bool, header.names)) / 2)
+    skipped = ~has_number & (is_alone | ~among_data)
+    unplaced = np.flatnonzero(~located & (is_alone | bool(header.places) | ~has_number))
+    skipped[unplaced] |= each(lambda cell: str(cell).startswith("#"), body.cells[unplaced, 0])
+    if grid.widths is not None:
+        beyond = filled[:, grid.widths[header.rows].max() :].any(axis=1) & ~skipped
+        if beyond.any():
+            raise InputError(
+                f"Row {body.rows[beyond][0]} of {grid.name} has more cells than there are "
+                "headings, perhaps from a decimal or thousands comma; quote such numbers, or "
+                "separate cells with semicolons."
+            )
+    if of_results:
+        _refuse_other_headings(body, ~has_number & ~is_alone, header)
+    return body.take(~skipped) if skipped.any() else body
+
+
+def _copies(cells: Array, rows: Array, row: int) -> Array:
+    for k in np.argsort(cells[row] == "", kind="stable"):
+        if len(rows):
+            rows = rows[cells[rows, k] == cells[row, k]]
+    return rows
+
+
+def _before_summaries(grid: Grid, rows: Array, header: Header, of_results: bool) -> int:
+    """How many rows come before the totals, means and limits at a table's foot."""
+    is_wide = of_results and "analyte" not in map(labels.kind, header.names)
+    end = len(rows)
+    for k in range(len(rows) - 1, max(len(rows) - 200, -1), -1):
+        cells = grid.texts(rows[k])
+        label = next(filter(_SUMMARY.fullmatch, cells[:3]), None)
+        first = next(filter(None, cells), "")
+        if of_results and label != first:
+            label = None
+        if is_wide and not any(is_coordinate(cells[place]) for place in header.places):
+            is_foot = labels.kind(first) in ("summary", "guideline", *labels.LIMITS)
+            label = first if is_foot and any(map(is_numeric, cells)) else label
+        if label:
+            warn(
+                f"Row {grid.rows[rows[k]]} of {grid.name}, {label!r}, is a summary and was skipped."
+            )
+            end = k
+        elif sum(map(bool, cells)) > 1 or any(map(is_coordinate, cells)):
+            break
+    return end
+
+
+def _having(cells: Array, places: list[int], found: Array, test: Any) -> Array:
+    """The rows already found, and those with a number, or a cell that passes, in these columns."""
+    found = found.copy()
+    for k in places:
+        rest = np.flatnonzero(~found)
+        if len(rest):
+            found[rest] = numeric(cells[rest, k])
+        if test is not None and not found.all():
+            found[~found] = each(test, cells[~found, k])
+    return found
+
+
+def _require_split(body: Grid, is_alone: Array) -> None:
+    """Refuse a cell that holds whole rows of data, which would otherwise pass for a note."""
+    spans_lines = np.diff(body.rows, prepend=0) > 1
+    for row in np.flatnonzero(is_alone | spans_lines):
+        for text in body.cells[row]:
+            if not isinstance(text, str) or not (is_alone[row] or "\n" in text):
+                continue
+            if WKT_START.match(text) or not _SWALLOWED_ROW.search(text[:100_000]):
+                continue
+            if "\n" in text:
+                raise InputError(
+                    f"A quotation mark before row {body.rows[row]} of {body.name} is not closed; "
+                    "correct it."
+                )
+            if not text.startswith("#"):
+                raise InputError(
+                    f"Row {body.rows[row]} of {body.name} is not split into cells like the rest; "
+                    "correct it."
+                )
+
+
+def _refuse_other_headings(body: Grid, wordy: Array, header: Header) -> None:
+    """A second table under the first would put its results under the wrong analytes."""
+    for row in np.flatnonzero(wordy[:-1])[:1000]:
+        cells = body.texts(row)
+        naming = [
+            labels.kind(cell) in (*labels.NAMING, "place")
+            and labels.kind(cell) == labels.kind(name)
+            for cell, name in zip(cells, header.names, strict=True)
+        ]
+        if any(naming) and numeric(body.cells[row + 1 : row + 4]).any():
+            raise InputError(
+                f"Row {body.rows[row]} of {body.name} starts another table with other headings; "
+                "put each table on a sheet of its own, or join them."
+            )

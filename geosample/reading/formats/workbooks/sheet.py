@@ -1,0 +1,91 @@
+"""A sheet of a workbook, filled in cell by cell by the reader of its format."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ....base.checks import listing
+from ....errors import warn
+from ..grid import SPACES, TABLE_CELLS, Grid
+
+Run = tuple[str, bool]  # a stretch of a cell's text, and whether it is raised
+
+
+@dataclass
+class Sheet:
+    """Rows count from 1, as they are shown, and columns from 0."""
+
+    name: str
+    is_hidden: bool = False
+    values: list[Any] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
+    merges: list[tuple[int, int, int, int]] = field(default_factory=list)  # first and last of each
+    hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    footnoted: list[int] = field(default_factory=list)  # rows where a number lost a raised mark
+
+    def put(self, row: int, place: int, value: Any) -> None:
+        if isinstance(value, str):
+            value = value.strip(SPACES)
+        if value != "":
+            self.values.append(value)
+            self.rows.append(row)
+            self.places.append(place)
+
+    def text(self, row: int, runs: list[Run]) -> str:
+        """Text without its footnote marks. Powers, and raised flags such as U, are kept."""
+        text = ""
+        for part, is_raised in runs:
+            mark = part.strip().replace("−", "-")
+            if not (is_raised and mark and text):
+                text += "" if is_raised and mark.isalnum() and len(runs) > 1 else part
+            elif re.fullmatch(r"[-+]?\d+", mark) and (ten := re.search(r" ?[x×*·] ?10$", text)):
+                text = f"{text[: ten.start()]}e{mark}"
+            elif re.fullmatch(r"-\d|\d?\+|o", mark) or re.search(r"\b[cd]?m[23]$", text + mark):
+                text += "°" if mark == "o" and text[-1].isdigit() else mark
+            elif text.rstrip()[-1:].isdigit() and re.fullmatch(r"[A-Z]{1,3}[-+]?", mark):
+                text += f" {mark}"
+            elif text.rstrip()[-1:].isdigit():
+                self.footnoted.append(row)
+        return text
+
+    def grid(self, file: str) -> Grid:
+        """A merged cell is repeated in each of its rows."""
+        rows, places = np.array(self.rows, dtype=int), np.array(self.places, dtype=int)
+        grid = Grid.of(np.array(self.values, dtype=object), rows, places, file)
+        if not self.merges:
+            return grid
+        spread, area = grid.cells.copy(), 0
+        for top, left, bottom, right in self.merges:
+            first, end = np.searchsorted(grid.rows, [top, bottom + 1])
+            if first < end and grid.rows[first] == top and left < spread.shape[1]:
+                area += spread[first:end, left : right + 1].size
+                TABLE_CELLS.check(area, "unmerge the cells")
+                value = grid.cells[first, left]
+                grid.cells[first:end, left] = spread[first:end, left : right + 1] = value
+        return replace(grid, spread=spread)
+
+    def warn_of_unseen(self, file: str) -> None:
+        """Say where what is read differs from what is shown."""
+        where = f"sheet {self.name!r} of {file}"
+        if rows := sorted(set(self.hidden_rows).intersection(self.rows)):
+            warn(
+                f"Hidden rows of {where} are read like the rest ({listing(rows, 8)}); "
+                "delete any that should not count."
+            )
+        used = sorted(set(self.places)) if self.hidden_columns else []
+        if hidden := [k + 1 for k in used if any(k in span for span in self.hidden_columns)]:
+            warn(
+                f"Hidden columns of {where} are read like the rest (numbers {listing(hidden, 8)}); "
+                "delete any that should not count."
+            )
+        if self.footnoted:
+            warn(
+                f"Raised marks after numbers in {where} are taken for footnotes and left out "
+                f"(rows: {listing(sorted(set(self.footnoted)), 8)})."
+            )
