@@ -89,8 +89,8 @@ def _axis(layer: Layer, pair: list[Any], column: Any, mark: str | None) -> Array
         wrong = ("N", "S") if column == pair[0] else ("E", "W")
         if any(found and found[1] in wrong for found in angles):
             raise InputError(
-                f"Column {column!r} of {layer.name} is marked {' or '.join(wrong)}, so x and y look "
-                f"swapped; pass --x {pair[1]!r} --y {pair[0]!r}."
+                f"Column {column!r} of {layer.name} is marked {' or '.join(wrong)}, so x and y "
+                f"look swapped; pass --x {pair[1]!r} --y {pair[0]!r}."
             )
         plain = [
             found[0] if found else (isinstance(cell, str) and _on_grid(cell)) or cell

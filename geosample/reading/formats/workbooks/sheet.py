@@ -13,6 +13,7 @@ from ....errors import warn
 from ..grid import SPACES, TABLE_CELLS, Grid
 
 Run = tuple[str, bool]  # a stretch of a cell's text, and whether it is raised
+_MARKED = re.compile(r"[<>]|\bND|U")
 
 
 @dataclass
@@ -28,6 +29,13 @@ class Sheet:
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     footnoted: list[int] = field(default_factory=list)  # rows where a number lost a raised mark
+    flagged: list[int] = field(default_factory=list)  # rows where a format marks a non-detect
+
+    def number(self, row: int, shown: float | str) -> float | str:
+        """A number as its format shows it."""
+        if isinstance(shown, str) and _MARKED.search(shown):
+            self.flagged.append(row)
+        return shown
 
     def put(self, row: int, place: int, value: Any) -> None:
         if isinstance(value, str):
@@ -71,7 +79,7 @@ class Sheet:
         return replace(grid, spread=spread)
 
     def warn_of_unseen(self, file: str) -> None:
-        """Say where what is read differs from what is shown."""
+        """Say where what is shown differs from what is stored."""
         where = f"sheet {self.name!r} of {file}"
         if rows := sorted(set(self.hidden_rows).intersection(self.rows)):
             warn(
@@ -83,6 +91,11 @@ class Sheet:
             warn(
                 f"Hidden columns of {where} are read like the rest (numbers {listing(hidden, 8)}); "
                 "delete any that should not count."
+            )
+        if self.flagged:
+            warn(
+                f"Some numbers in {where} get a sign or a flag from their cell format, and are "
+                f"read as they are shown (rows: {listing(sorted(set(self.flagged)), 8)})."
             )
         if self.footnoted:
             warn(

@@ -42,7 +42,7 @@ def _sheet(xlrd: Any, book: Any, source: Any) -> Sheet:
             value, key = cell.value, book.xf_list[cell.xf_index].format_key
             code = BUILT_IN.get(key) or getattr(book.format_map.get(key), "format_str", "") or ""
             if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                value = shown(float(value), code, from_1904=bool(book.datemode))
+                value = sheet.number(row + 1, shown(value, code, from_1904=bool(book.datemode)))
             elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
                 value = "TRUE" if value else "FALSE"
             elif cell.ctype == xlrd.XL_CELL_ERROR:

@@ -139,7 +139,7 @@ def _cell(
     kind, style = attributes.get("t", "n"), int(attributes.get("s", 0))
     code = shared.formats[style] if style < len(shared.formats) else ""
     if kind == "n" and value.strip():
-        return shown(float(value), code, from_1904=shared.from_1904)
+        return sheet.number(row, shown(float(value), code, from_1904=shared.from_1904))
     if kind == "n" and is_formula:
         return "#NOT CALCULATED"
     if kind == "b":
