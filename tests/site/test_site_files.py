@@ -43,7 +43,7 @@ def test_formats():
         save("a.shp"),
         save("a.gpkg"),
         save("a.geojson", to=4326),
-        save("a.kml", to=4326, driver="KML"),
+        save("a.kml", to="OGC:CRS84", driver="KML"),
     ):
         assert gs.read_site(name).area == AREA
     assert gs.read_site(zipped("a.zip", "a.[sdp][hbr]?")).area == AREA

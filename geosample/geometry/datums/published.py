@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sqlite3
+import sys
 import warnings
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS, datadir
 from pyproj.crs import CoordinateOperation
-from pyproj.exceptions import ProjError
+from pyproj.exceptions import DataDirError, ProjError
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from ...base.arrays import Array
@@ -171,12 +172,22 @@ def _by_projections(source: CRS, target: CRS, place: Place) -> list[Shift]:
 
 @lru_cache(maxsize=64)
 def _projected_operations(datum: str) -> list[tuple[str, str]]:
-    files = (Path(folder, "proj.db") for folder in datadir.get_data_dir().split(os.pathsep))
-    address = next(file for file in files if file.is_file()).resolve().as_uri()
-    with closing(sqlite3.connect(f"{address}?mode=ro", uri=True)) as database:
-        rows = database.execute(_BETWEEN_PROJECTIONS, (datum,)).fetchall()
+    rows = []
+    if file := _database():
+        with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as database:
+            rows = database.execute(_BETWEEN_PROJECTIONS, (datum,)).fetchall()
     found = [(authority, str(code)) for authority, code in rows]
     return found or ([_TWD67] if datum == datum_name(CRS(3828)) else [])
+
+
+def _database() -> Path | None:
+    """PROJ's database. In a virtual environment over a system's pyproj, only PROJ knows where."""
+    try:
+        folders = datadir.get_data_dir().split(os.pathsep)
+    except DataDirError:
+        folders = [str(Path(sys.base_prefix, "share", "proj"))]
+    files = (Path(folder, "proj.db") for folder in folders)
+    return next((file.resolve() for file in files if file.is_file()), None)
 
 
 def _near(source: CRS, target: CRS, place: Place) -> list[_Entry]:
