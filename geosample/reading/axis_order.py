@@ -27,7 +27,7 @@ def easting_first(xy: Array, pair: list[Any], crs: CRS | None, name: str) -> Arr
         return xy
     if [axis.direction for axis in crs.axis_info] != ["north", "east"]:
         return xy
-    as_written, swapped = (_is_in_use(corner, crs) for corner in (xy[0], xy[0, ::-1]))
+    as_written, swapped = (is_in_use(corner, crs) for corner in (xy[0], xy[0, ::-1]))
     if as_written and not swapped:
         return xy
     x_is_north = crs.axis_info[0].abbrev.upper() in ("X", "") and heading not in _FROM_GIS
@@ -40,7 +40,8 @@ def easting_first(xy: Array, pair: list[Any], crs: CRS | None, name: str) -> Arr
     return xy[:, ::-1] if swap else xy
 
 
-def _is_in_use(corner: Array, crs: CRS) -> bool:
+def is_in_use(corner: Array, crs: CRS) -> bool:
+    """Whether an easting and a northing land where a CRS is used."""
     code = None if crs.area_of_use else crs.to_epsg()
     use = CRS(code).area_of_use if code else crs.area_of_use
     if use is None:

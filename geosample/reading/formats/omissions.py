@@ -12,6 +12,7 @@ from ...base.arrays import Array
 from ...errors import warn
 from ...geometry import shapes
 
+_GML_RINGS = b"exterior|interior|outerBoundaryIs|innerBoundaryIs"
 _DEPTHS = {
     "Point": 0,
     "LineString": 0,
@@ -28,6 +29,32 @@ def check_kml(data: bytes, found: Array, name: str) -> None:
     _compare(len(re.findall(rb"<(?:\w+:)?(?:LinearRing|LineString|Point)\b", data)), found, name)
     if re.search(rb"<(?:\w+:)?NetworkLink\b(?!Control)", data):
         warn(f"{name} links to other files, which are not read; save their contents into it.")
+
+
+def check_gml(data: bytes, found: Array, name: str, *, points: bool) -> None:
+    """Warn if the shapes of all layers are fewer than the file lists.
+
+    A feature may have several, such as an outline and a label's place, and GDAL reads only one.
+    """
+    data = re.sub(rb"<!--.*?-->|<!\[CDATA\[.*?\]\]>", b"", data, flags=re.DOTALL)
+    listed = []
+    # An outer element takes those inside it along.
+    for tags in (_GML_RINGS, b"CompositeCurve|Curve|LineString", b"Point"):
+        data, count = re.subn(rb"(?s)<(gml\w*:(?:%b))(?:\s[^>]*)?(?<!/)>.*?</\1>" % tags, b"", data)
+        listed.append(count)
+    rings = shapely.get_rings(shapes.parts(found, 2))
+    read = [len(rings), len(shapes.parts(found, 1)), len(shapes.parts(found, 0))]
+    kinds = zip(("outlines", "lines", "points"), listed, read, strict=True)
+    lost = [
+        f"{total - kept:,} of the {total:,} {kind}"
+        for kind, total, kept in kinds
+        if kept < total and (kind == "points") == points
+    ]
+    if lost:
+        warn(
+            f"Left out of {name}: {' and '.join(lost)}, since only one shape of each feature is "
+            "read; if they matter, export them as a layer of their own."
+        )
 
 
 def check_geojson(text: str, found: Array, name: str) -> None:

@@ -7,6 +7,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -19,12 +20,13 @@ from ...geometry import shapes
 from ...geometry.lines.rings import enclosed
 from ..layer import Layer
 from ..request import Request
-from . import archives, encodings, kinds, omissions, shapefiles
+from . import archives, encodings, gml, kinds, omissions, shapefiles
 from .dxf.drawing import read_drawing
 from .gdal import WHERE_REMEDY, gdal_call
 
 _KINDS = {0: "point", 1: "line", 2: "polygon"}
 _GPX_VERTICES = ("route_points", "track_points")
+_GML = (".gml", ".xml")
 _OFFLINE = {"GML_DOWNLOAD_SCHEMA": "NO", "GML_DOWNLOAD_WFS_SCHEMA": "NO"}
 
 
@@ -55,7 +57,7 @@ def read_vector(path: Path, request: Request) -> Layer:
             text, guesses = encodings.decode(path.read_bytes(), request.encoding, name, known)
             path = scratch / f"{path.stem}.geojson"
             path.write_text(text, "utf-8")
-        elif suffix in (".gml", ".xml"):  # GDAL would leave an index beside the user's file
+        elif suffix in _GML:  # GDAL would leave an index beside the user's file
             for part in (path, path.with_suffix(".xsd"), path.with_suffix(".gfs")):
                 if part.is_file():
                     shutil.copy2(part, scratch)
@@ -66,11 +68,29 @@ def read_vector(path: Path, request: Request) -> Layer:
         found = Layer(tables[0] if len(tables) == 1 else pd.concat(tables), name)
         if text and where is None and found.has_shapes:
             omissions.check_geojson(text, found.table.geometry.to_numpy(), name)
+        if suffix == ".kml" and request.is_site:
+            _warn_of_hidden(found.table, name)
+        if suffix in _GML and found.has_shapes:
+            gml.check_crs(path.read_bytes(), found)
         return replace(found, encodings=tuple(guesses))
+
+
+def _warn_of_hidden(table: pd.DataFrame, name: str) -> None:
+    """An outline that was switched off in Google Earth may well be an old one."""
+    if "visibility" not in table:
+        return
+    is_hidden = (table["visibility"] == 0)[shapely.get_dimensions(table.geometry.to_numpy()) > 0]
+    if is_hidden.any() and not is_hidden.all():
+        warn(
+            f"Shapes that are switched off in {name} count as part of the site "
+            f'({is_hidden.sum():,}); to leave them out, pass --where "visibility <> 0".'
+        )
 
 
 def _features(path: Path, layer: int, where: str | None, attributes: bool = True) -> pd.DataFrame:
     """A layer's rows. GDAL gives the frame of a picture laid over a KML map as a polygon."""
+    if path.suffix.lower() in (".tab", ".mif"):
+        return _without_text(path, layer, where)
     if path.suffix.lower() != ".kml":
         return _read(path, layer, where, attributes)
     found = _read(path, layer, where)
@@ -80,6 +100,21 @@ def _features(path: Path, layer: int, where: str | None, attributes: bool = True
     if is_picture.any():
         warn("Pictures laid over the map in a KML file are no ground, and were left out.")
     return found[~is_picture]
+
+
+def _without_text(path: Path, layer: int, where: str | None) -> pd.DataFrame:
+    """GDAL gives a MapInfo text object as a point, and tells it apart only by its style."""
+    found = _read(path, layer, where)
+    if not isinstance(found, gpd.GeoDataFrame) or not (found.geom_type == "Point").any():
+        return found
+    rows, text = (
+        pyogrio.read_dataframe(path, layer=layer, where=condition, fid_as_index=True).index
+        for condition in (where, "OGR_STYLE LIKE 'LABEL%'")
+    )
+    is_text = rows.isin(text)
+    if is_text.any():
+        warn(f"Left out of {path.name}: text ({is_text.sum():,}).")
+    return found[~is_text]
 
 
 def _read(path: Path, layer: int, where: str | None, attributes: bool = True) -> pd.DataFrame:
@@ -116,11 +151,14 @@ def _chosen_layers(path: Path, name: str, request: Request) -> list[int]:
     if not names:
         raise InputError(f"{name} holds no layer, and so no polygon; check the file.")
     contents = {}
-    if suffix == ".kml" or (request.layer is None and len(names) > 1):
+    if suffix in (".kml", *_GML) or (request.layer is None and len(names) > 1):
         spatial = [k for k, row in enumerate(listed) if row[1] is not None]
         contents = {k: _features(path, k, None, False).geometry.to_numpy() for k in spatial}
     if suffix == ".kml" and contents:
         omissions.check_kml(path.read_bytes(), np.concatenate(list(contents.values())), name)
+    if suffix in _GML and contents:
+        every = np.concatenate(list(contents.values()))
+        omissions.check_gml(path.read_bytes(), every, name, points=request.points)
     if request.layer is not None or len(names) == 1:
         return [k for k, other in enumerate(names) if request.layer in (None, other)]
     if suffix == ".gpx" and (len(contents[names.index("waypoints")]) or not request.points):
@@ -134,6 +172,11 @@ def _chosen_layers(path: Path, name: str, request: Request) -> list[int]:
                 f"{name} has several {_KINDS[dimension]} layers ({choices}); {remedy}."
             )
         if holding:
+            if suffix == ".gpx" and names[holding[0]] == "track_points":
+                raise InputError(
+                    f"{name} holds a track and no waypoints, and a track is no list of samples; "
+                    f"export the waypoints, or pass '{name}|layername=track_points'."
+                )
             used = contents.pop(holding[0])
             others = [k for k, found in contents.items() if _could_matter(found, request)]
             choices = listing(names[k] for k in others)
