@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -16,6 +18,7 @@ from .lines.solids import solids
 
 _ROUNDING = 1e-8  # metres; a gap this small is the computer's and not the drawing's
 _LONGEST_BUILDING = 2000.0  # metres beyond the site within which walls are pieced together
+_FENCED = 0.4  # of a site; few buildings cover more
 
 
 def valid_area(polygons: Array, name: str) -> Geometry:
@@ -93,16 +96,24 @@ def _joined(lines: Array) -> Geometry:
     return shapely.multilinestrings([line for _, line in sorted(ordered, key=lambda pair: pair[0])])
 
 
-def footprint(features: Array, name: str, site: Geometry, reach: float) -> tuple[Geometry, Array]:
-    """The area of obstacles or exclusions within reach of a site's bounds, and those of them that
-    are only lines or points.
-    """
+class Footprint(NamedTuple):
+    """What obstacles or exclusions stand on."""
+
+    area: Geometry
+    thin: Array  # the lines and points outside that area
+    ringed: Array  # the polygons of it that one closed line draws
+
+
+def footprint(
+    features: Array, name: str, site: Geometry, reach: float, whole: Geometry
+) -> Footprint:
+    """The features within reach of a site's bounds. A line right round ``whole`` is no solid."""
 
     def near(found: Array, reach: float = reach) -> Array:
         return found[shapely.distance(site.envelope, found) <= reach]
 
     lines = near(shapes.parts(features, 1), reach + _LONGEST_BUILDING)
-    found = solids(lines, site)
+    found = solids(lines, whole)
     pieced = near(found.pieced)
     built = np.r_[near(found.drawn), pieced]
     area = valid_area(np.r_[near(shapes.parts(features, 2)), built], name)
@@ -127,7 +138,22 @@ def footprint(features: Array, name: str, site: Geometry, reach: float) -> tuple
         )
     if len(found.frames):
         warn(f"A closed line of {name} runs right round the site, and is not taken as solid.")
-    return area, np.r_[loose, near(shapes.parts(features, 0))]
+    return Footprint(area, np.r_[loose, near(shapes.parts(features, 0))], near(found.drawn))
+
+
+def warn_if_fenced(ringed: Array, name: str, site: Geometry) -> None:
+    """Warn of a closed line that takes so much of a site, or of a piece, that it may be a fence."""
+    size = shapely.area if site.area else shapely.length
+    pieces = shapely.get_parts(site)
+    ring, piece = shapely.STRtree(pieces).query(ringed, "intersects")
+    taken = size(shapely.intersection(ringed[ring], pieces[piece]))
+    taken = taken[taken > _FENCED * size(pieces[piece])]
+    if len(taken):
+        warn(
+            f"One closed line of {name} is taken as solid, and keeps samples off "
+            f"{amount(taken.max())} {'m²' if site.area else 'm'} of the site; if it is a fence or "
+            "a ring main, buffer it into a polygon."
+        )
 
 
 def _within(lines: Array, area: Geometry) -> Array:

@@ -27,13 +27,24 @@ _APART = 20_000
 
 
 class Parcel(Site):
-    """Some features of a portfolio. Chainage stays that of the portfolio's ``whole_line``."""
+    """Some features of a portfolio. Chainage stays that of the portfolio's ``whole_line``.
+
+    ``corners`` are the portfolio's outermost places. A closed line that leaves one out is a solid
+    here as it is there, even if this parcel lies wholly inside it.
+    """
 
     is_parcel = True
 
     def __init__(
-        self, features: Any, *, whole_line: Geometry | None, existing: list[Any], **options: Any
+        self,
+        features: Any,
+        *,
+        whole_line: Geometry | None,
+        corners: Array,
+        existing: list[Any],
+        **options: Any,
     ) -> None:
+        self._corners = corners
         super().__init__(features, **options)
         self.takes_chainage = whole_line is not None
         if self.is_line and whole_line is not None:
@@ -45,6 +56,16 @@ class Parcel(Site):
             )
         self.warnings += found
 
+    def _whole(self) -> Geometry:
+        with np.errstate(invalid="ignore"):
+            corners = self.frame.to_local(self._corners)
+        corners = np.nan_to_num(corners, nan=1e12, posinf=1e12, neginf=1e12)
+        return shapely.multipoints(np.r_[corners, shapely.get_coordinates(self.drawn)])
+
+
+def _corners(site: Site) -> Array:
+    return site.frame.to_crs(shapely.get_coordinates(site.drawn.convex_hull))
+
 
 def parcels(site: Site, field: str) -> dict[str, Callable[[], Site]]:
     """For each value of a field, a function that builds the site of its features."""
@@ -54,11 +75,9 @@ def parcels(site: Site, field: str) -> dict[str, Callable[[], Site]]:
     names = np.array([_name(cell) for cell in site.features.text(column)], dtype=object)
     in_one_plane = _is_one_plane(site) or site.extent <= 2 * _ONE_PLANE
     line = site.frame.shapes_to_crs(site.drawn) if site.is_line and in_one_plane else None
-    near = site.layers_near()
+    near, build = site.layers_near(), partial(Parcel, whole_line=line, corners=_corners(site))
     return {
-        name: partial(
-            Parcel, site.features.take(names == name), whole_line=line, **near(names == name)
-        )
+        name: partial(build, site.features.take(names == name), **near(names == name))
         for name in dict.fromkeys(names)
     }
 
@@ -93,12 +112,13 @@ def regions(site: Site, xy: Array) -> list[tuple[Site, Array]]:
         return part.frame.to_local(site.frame.to_crs(xy)) if len(xy) else xy
 
     near, found = site.layers_near(), []
+    build = partial(Parcel, whole_line=None, corners=_corners(site))
     new, old = homes(xy), homes(site.existing.xy)
     for k in range(count):
         which = np.isin(np.arange(len(site.features)), drawn[region == k])
         options: dict[str, Any] = {**near(which), "obstacles": [], "setback": 0, "existing": []}
         with collect_warnings(pass_on=False):
-            part: Site = Parcel(site.features.take(which), whole_line=None, **options)
+            part: Site = build(site.features.take(which), **options)
         existing = site.existing.take(np.flatnonzero(old == k))
         part.existing = Points(moved(existing.xy, part), existing.layer)
         found.append((part, moved(xy[new == k], part)))

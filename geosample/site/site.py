@@ -84,6 +84,7 @@ class Site(Boundary):
             for layer in (features, *(one for role in _ROLES for one in self.options[role])):
                 self._check_unit(layer)
             self._placed: dict[str, list[Array]] = {}
+            self._has_ring = False
             self._exclude()
             self._clear()
             taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
@@ -143,7 +144,11 @@ class Site(Boundary):
     def _check_unit(self, layer: Layer) -> None:
         """A drawing's stated unit is too often a wrong default to be applied unasked."""
         unit, crs = layer.unit, self.crs
-        if unit is None or self.is_parcel or str(self.options["crs"]).lower().startswith("local:"):
+        if unit is None or self.is_parcel:
+            return
+        # The option overrules what the site's drawing says, and any other that says the same.
+        is_stated = str(self.options["crs"]).lower().startswith("local:")
+        if is_stated and unit == self.features.unit:
             return
         metres = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
         if (crs is not None and crs.is_geographic) or math.isclose(
@@ -152,12 +157,16 @@ class Site(Boundary):
             return
         used = "metres" if crs is None else f"the unit of {crs.name} ({crs.axis_info[0].unit_name})"
         remedy = "scale the drawing in CAD"
-        if unit.code and (layer is self.features or not self.frame.on_earth):
+        if unit.code and not is_stated and (layer is self.features or not self.frame.on_earth):
             remedy = f"pass --crs local:{unit.code}, or a CRS in that unit"
         warn(
             f"{layer.name} says that it is drawn in {unit.name}, but is read in {used}; if it "
             f"really is in {unit.name}, {remedy}."
         )
+
+    def _whole(self) -> Geometry:
+        """What a closed line must run right round to be a frame, and not a solid."""
+        return self.drawn
 
     def _footprint(self, role: str) -> tuple[Geometry, Array]:
         """The area of a role's layers at the site, and their bare lines and points."""
@@ -166,7 +175,12 @@ class Site(Boundary):
         for layer in self.options[role]:
             placed = layer.shapes()
             placed = self.to_local(placed, layer.crs) if len(layer) else placed
-            area, rest = outline.footprint(placed, layer.name, self.drawn, self.setback + 1)
+            area, rest, ringed = outline.footprint(
+                placed, layer.name, self.drawn, self.setback + 1, self._whole()
+            )
+            if role == "obstacles":
+                outline.warn_if_fenced(ringed, layer.name, self.shape)
+                self._has_ring |= len(ringed) > 0
             self._placed[role].append(outline.with_their_solids(placed, area))
             reached = shapely.distance(self.drawn, [area, *rest]) <= self.setback
             if not reached.any() and not self.is_parcel:
@@ -201,8 +215,9 @@ class Site(Boundary):
             free = self.shape.buffer(-clearance, quad_segs=_SEGMENTS).difference(blocked)
             free = shapes.areal(free)
         if free.is_empty or 0 < free.area < self.margin**2:
+            hint = ", where any closed line, even a fence, is solid" if self._has_ring else ""
             raise InputError(
                 f"No drillable ground is left of {self.name} after the obstacles and a setback of "
-                f"{self.setback:g} m; lower --setback or check --obstacles."
+                f"{self.setback:g} m; lower --setback or check --obstacles{hint}."
             )
         self.ground = Ground(free)

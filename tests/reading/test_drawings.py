@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from pyproj import CRS, Transformer
 
 import geosample as gs
 
@@ -278,3 +279,29 @@ def test_broken_drawings_are_refused():
         read(drawing(entity("TEXT", *at(0, 0))))
     external = drawing(rectangle(0, 0, 9, 9), insert("Base", 0, 0), blocks={"Base": [(70, 4)]})
     assert said(read(external), "reference to Base")
+
+
+def test_a_local_unit_does_not_settle_a_drawing_that_states_another():
+    def stating(code, name, *bounds):
+        return Path(drawing(rectangle(*bounds), header=[(9, "$INSUNITS"), (70, code)])).rename(name)
+
+    site = stating(1, "site.dxf", 0, 0, 300, 300)
+    for code, doubted in ((6, True), (2, False), (1, False)):
+        shed = stating(code, f"shed{code}.dxf", 20, 20, 60, 60)
+        assert said(read(site, crs="local:ft", obstacles=shed), "is drawn in") == doubted
+
+
+def test_a_prj_beside_a_drawing_places_it():
+    site = gpd.GeoSeries([shapely.box(612000, 5661000, 613000, 5662000)], crs=32631)
+    file = drawing(rectangle(612500, 5661500, 60, 60))
+
+    def corner():
+        found = gs.Site(site, obstacles=file)
+        return found.frame.shapes_to_crs(found.obstacles).bounds[:2]
+
+    Path("a.prj").write_text(CRS(23031).to_wkt("WKT1_ESRI"))
+    true = Transformer.from_crs(23031, 32631).transform(612500, 5661500)
+    assert corner() == pytest.approx(true, abs=10)
+    assert math.dist(true, (612500, 5661500)) > 200
+    Path("a.shp").touch()
+    assert corner() == pytest.approx((612500, 5661500), abs=1e-3)

@@ -165,3 +165,24 @@ def test_lines_that_cross_or_run_side_by_side_keep_their_length():
     lines = [line(0, 0, 100, 0), line(0, 1, 100, 1), line(0, -5, 100, 5)]
     site = gs.Site(lines, crs="local", as_line=True)
     assert site.geometry.length == pytest.approx(shapely.length(lines).sum())
+
+
+@pytest.mark.parametrize("role", ["obstacles", "exclude"])
+@pytest.mark.parametrize("drawn", [[box(110, 10, 150, 50).exterior], walls(110, 10, 150, 50)])
+def test_a_building_over_a_whole_parcel_is_no_frame(role, drawn):
+    lots = gpd.GeoDataFrame({"lot": ["a", "b"]}, geometry=[SITE, box(120, 20, 140, 40)])
+    frame = box(-10, -10, 200, 200).exterior
+    plan = gs.grid_design(lots, crs="local", by="lot", spacing=10, **{role: [*drawn, frame]})
+    assert [one["group"] for one in plan.summary["failed"]] == ["b"]
+    assert len(plan.points) == 100
+    assert plan.points.within(SITE).all()
+
+
+def test_a_closed_line_that_takes_much_of_the_site_may_be_a_fence():
+    ring = box(10, 10, 90, 90).exterior
+    assert said(gs.Site(SITE, crs="local", obstacles=ring), "off 6,400 m² of the site")
+    assert said(gs.Site([SITE, box(200, 0, 900, 900)], crs="local", obstacles=ring), "6,400 m²")
+    assert said(gs.Site(line(0, 50, 100, 50), crs="local", obstacles=ring), "off 80 m of")
+    assert not gs.Site(SITE, crs="local", exclude=ring).warnings
+    with pytest.raises(gs.InputError, match="even a fence"):
+        gs.Site(SITE, crs="local", obstacles=SITE.exterior)

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from ....base.arrays import Array
 from ....base.checks import listing
@@ -76,7 +78,21 @@ def read_drawing(path: Path, name: str, scratch: Path, request: Request) -> Laye
         table = _places(table, name)
     elif request.is_site and "block" not in (where or "").lower():
         table = _outline(table, name)
+    if crs := _crs_beside(path):
+        table = table.set_crs(crs)
     return Layer(table, name, encodings=document.encodings, unit=unit)
+
+
+def _crs_beside(path: Path) -> CRS | None:
+    """The CRS in a ``.prj`` of the drawing's name, unless that is a shapefile's."""
+    beside = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
+    if ".prj" not in beside or ".shp" in beside:
+        return None
+    try:
+        return CRS.from_wkt(beside[".prj"].read_text("utf-8-sig", "replace"))
+    except (CRSError, OSError):
+        warn(f"{beside['.prj'].name} names no CRS that can be read, and was not used.")
+        return None
 
 
 def _filtered(table: gpd.GeoDataFrame, where: str, name: str, scratch: Path) -> gpd.GeoDataFrame:
