@@ -53,10 +53,23 @@ def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str
     for message, names in raised.items():
         if message not in site.warnings:
             warn(message if len(names) == len(plans) else f"{listing(names)}: {message}")
+    if options.get("points") is None:
+        _warn_of_taken_ids(site, plans)
     job = Job(tool, site, next(iter(plans.values())).summary["seed"], "", progress.part(0.95, 1))
     totals = totals_of(job, list(plans.values()), options.get("points"))
     progress(1)
     return _together(job, field, plans, failed, totals)
+
+
+def _warn_of_taken_ids(site: Site, plans: dict[str, Result]) -> None:
+    """A group numbers on from the existing samples on it, and knows none that strayed off it."""
+    taken = set(site.existing.ids())
+    new = (name for plan in plans.values() for name in plan.columns.get("sample_id", ()))
+    if again := [name for name in new if name in taken]:
+        warn(
+            f"New samples have the IDs of existing ones that lie off their group "
+            f"({listing(again)}); pass another --prefix."
+        )
 
 
 def _printable(name: str) -> str:

@@ -160,3 +160,12 @@ def test_any_group_name_works():
     site = lots(LOTS).assign(lot=["two\nlines", " "])
     plan = gs.grid_design(site, by="lot", crs="local", n=1)
     assert plan.points["sample_id"].tolist() == ["two lines-S001", "(blank)-S001"]
+
+
+def test_an_id_that_a_stray_existing_sample_has_is_not_given_again_unsaid():
+    lots = gpd.GeoDataFrame({"lot": ["a"]}, geometry=[shapely.box(0, 0, 60, 60)])
+    for x, clashes in ((59, False), (61, True)):
+        old = gpd.GeoDataFrame({"id": ["a-S001"]}, geometry=[shapely.Point(x, 30)])
+        plan = gs.grid_design(lots, crs="local", by="lot", spacing=30, existing=old)
+        assert ("a-S001" in set(plan.points["sample_id"])) == clashes
+        assert any("(a-S001)" in text for text in plan.summary["warnings"]) == clashes
