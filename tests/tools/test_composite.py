@@ -114,3 +114,12 @@ def test_existing_increments_count():
     assert xy_of(gs.composite_design(SQUARE, n=1, existing=corners))[0] == pytest.approx(
         (15.8, 15.8), abs=0.05
     )
+
+
+@pytest.mark.filterwarnings("ignore::geosample.GeosampleWarning")
+def test_given_increments_that_are_scored_in_other_composites_than_their_own():
+    site, options = shapely.box(0, 0, 60, 30), {"crs": "local", "scale": 20}
+    plan = gs.composite_design(site, unit_size=30, pattern="cross", **options)
+    for size, regrouped in ((30, False), (None, True), (15, True)):
+        again = gs.composite_design(site, points=plan.points, unit_size=size, **options)
+        assert any("'composite_id'" in text for text in again.summary["warnings"]) == regrouped

@@ -18,9 +18,11 @@ from ...criteria.mean_error import Correlation
 from ...errors import InputError, warn
 from ...geometry import shapes
 from ...geometry.partition import equal_units, square_units
+from ...reading import columns
 from ...result import Features, FurtherLayer, Marks, Overlay, Result
 from ...running.job import Job, sample_count
 from ...search.walk import walking_order
+from ...site.points import Points
 from .search import BREEDING, Unit, best_layout, home_of, units_of, variances
 
 _COLOURS = 5
@@ -94,10 +96,26 @@ def composite_design(
     else:
         given, ids = job.given(points)
         home = home_of(areas, given.xy)
+        _warn_if_regrouped(given, home)
         layouts = [given.xy[home == k] for k in range(len(units))]
         limits.OBSERVATIONS.check(max(map(len, layouts)), "score fewer --points")
         ids = ids[np.argsort(home, kind="stable")]
     return _plan(job, areas, units, layouts, ids, scale, pattern if points is None else "given")
+
+
+def _warn_if_regrouped(given: Points, home: Array) -> None:
+    """Points are mixed by unit, whatever composites their table puts them in."""
+    column = columns.find(given.layer.columns, ("compositeid", "composite"), unique=False)
+    if column is None:
+        return
+    stated = given.layer.table[column].astype(str).tolist()
+    named, scored = len(set(stated)), len(set(home))
+    if len(set(zip(stated, home, strict=True))) > min(named, scored):
+        warn(
+            f"The points are scored as one composite for each unit, and not as the column "
+            f"{column!r} of {given.layer.name} groups them; pass the --unit-size or --unit-area "
+            "that they were planned with."
+        )
 
 
 def _areas(job: Job, unit_size: float | None, unit_area: float | None) -> Array:
