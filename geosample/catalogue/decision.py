@@ -7,7 +7,7 @@ from dataclasses import replace
 from . import options
 from . import presentation as shown
 from .entries import Destination, Figure, Option, Part, Tool
-from .modelling import MODEL, VALUE
+from .modelling import DEPTH_CORRELATION, DEPTHS, LAYOUT, LIMITS, MODEL, OBSERVATIONS, VALUE
 
 _YOSHIDA = (
     "Yoshida, Otake and Honjo. Optimal Observation Location and its Number Based on Value of "
@@ -24,14 +24,14 @@ _DECISION = (
     Option(
         "false_negative_cost",
         "number",
-        "Cost of leaving bad ground (per m² or m)",
-        "Cost of leaving bad ground, for each m² or metre of line.",
+        "Cost of leaving bad ground (per m², m or m³)",
+        "Cost of leaving bad ground, for each m², metre of line or, with --depths, m³.",
     ),
     Option(
         "false_positive_cost",
         "number",
-        "Cost of treating good ground (per m² or m)",
-        "Cost of treating good ground, for each m² or metre of line.",
+        "Cost of treating good ground (per m², m or m³)",
+        "Cost of treating good ground, for each m², metre of line or, with --depths, m³.",
     ),
 )
 _SAMPLE_COST = Option(
@@ -39,9 +39,6 @@ _SAMPLE_COST = Option(
     "number",
     "Cost of one sample",
     "The price of one sample. Without -n, the best count is found.",
-)
-_OBSERVATIONS = Option(
-    "observations", "points", "Laboratory results", "Points or a table with results."
 )
 _VARIOGRAM = Part(
     "variogram",
@@ -73,35 +70,67 @@ KRIGE = Tool(
     "value column is needed: the model is fitted and checked. With a threshold and the costs "
     "of the two possible mistakes, it says which ground is cheaper to treat than to leave. "
     "The estimate and its deviation are on the model's scale, which may be a logarithm; the "
-    "median is then in the data's own units.",
+    "median is then in the data's own units. "
+    "With a table of limits, one map covers all substances. With depth intervals, it gives the "
+    "depth and the volume to dig.",
     example="site.shp results.csv --value lead --threshold 400 -o map.tif --treat treat.gpkg",
     icon="krige.svg",
-    argument=replace(_OBSERVATIONS, required=True),
+    argument=replace(OBSERVATIONS, required=True),
     options=(
         VALUE,
+        LIMITS,
+        DEPTHS,
         *_DECISION,
+        Option(
+            "density",
+            "number",
+            "Density (tonnes a cubic metre)",
+            "With --depths: tonnes a cubic metre, to give the volumes in tonnes too.",
+        ),
         replace(
             options.POINTS,
             label="Estimate at these points only",
             help="Estimate at these points and not on cells.",
         ),
         options.CELL_SIZE,
+        *LAYOUT,
         *MODEL,
+        DEPTH_CORRELATION,
     ),
     figures=(
         *_DATA,
         Figure("treat_area", "Area to treat", "area", "sum", by_group=True, output=True),
         Figure("treat_length", "Length to treat", "length", "sum", by_group=True, output=True),
+        Figure("treat_volume", "Volume to treat", "volume", "sum", by_group=True, output=True),
+        Figure(
+            "dig_volume",
+            "Volume to dig, with its cover",
+            "volume",
+            "sum",
+            by_group=True,
+            output=True,
+        ),
+        Figure("cover_volume", "Clean cover", "volume", "sum"),
+        Figure("treat_tonnes", "Tonnes to treat", total="sum", output=True),
+        Figure("dig_tonnes", "Tonnes to dig", total="sum", output=True),
+        Figure("exceeding_area", "Area above the threshold (m²)", "percentiles", by_group=True),
+        Figure("exceeding_length", "Length above the threshold (m)", "percentiles", by_group=True),
+        Figure("exceeding_volume", "Volume above the threshold (m³)", "percentiles", by_group=True),
         Figure("risk", "Expected cost of wrong decisions", total="sum", by_group=True, output=True),
         _SCALE,
         replace(_RMSE, output=True),
         *_SETTING,
     ),
-    parts=(Part("treat", "Ground to treat", "ground", needs=("threshold",)), _VARIOGRAM),
+    parts=(
+        Part("treat", "Ground to treat", "ground", needs=("threshold", "limits")),
+        Part("dig", "Depth to dig, as polygons or a raster", "zones", needs=("depths",)),
+        _VARIOGRAM,
+    ),
     destinations=(
         Destination("OUTPUT", "Kriged map", "raster", "ramp"),
         Destination("OUTPUT_POINTS", "Estimates as points", "points", "graded", by_default=False),
         Destination("TREAT", "Ground to treat", "treat", "hatched"),
+        Destination("DIG", "Depth to dig", "dig", "depths"),
     ),
     citations=(_YOSHIDA,),
     takes_lines=True,
@@ -123,16 +152,21 @@ VOI = Tool(
     example="site.shp results.csv --value lead --threshold 400 --false-negative-cost 300 "
     "--false-positive-cost 60 --sample-cost 900 -o round2.gpkg",
     icon="voi.svg",
-    argument=_OBSERVATIONS,
+    argument=OBSERVATIONS,
     options=(
         VALUE,
-        *(replace(option, required=True) for option in _DECISION),
+        LIMITS,
+        DEPTHS,
+        _DECISION[0],
+        *(replace(option, required=True) for option in _DECISION[1:]),
         _SAMPLE_COST,
         options.N,
         options.POINTS,
         options.CELL_SIZE,
         options.EFFORT,
+        *LAYOUT,
         *MODEL,
+        DEPTH_CORRELATION,
     ),
     figures=(
         *_DATA,

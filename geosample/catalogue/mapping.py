@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from . import options
 from . import presentation as shown
 from .entries import Figure, Option, Tool, choice, rare
-from .modelling import MODEL
+from .modelling import LAYOUT, LIMITS, MODEL
 
 _FUKUSHIMA = (
     "Fukushima, Yoneda, Morisawa and Bannai (2007). Examination of Fixing Method of Optimal "
@@ -71,7 +73,16 @@ MAPPING = Tool(
     "result says what that gains if the suspicion is right and loses if it is wrong.",
     example="site.shp -n 15 --suspect tanks.gpkg --reliability 0.7 -o plan.gpkg",
     icon="mapping.svg",
-    options=(options.N, *_OPTIONS, options.POINTS, options.CELL_SIZE, options.EFFORT, *MODEL),
+    options=(
+        options.N,
+        *_OPTIONS,
+        options.POINTS,
+        options.CELL_SIZE,
+        options.EFFORT,
+        *MODEL,
+        replace(LIMITS, rare=True),
+        *LAYOUT[1:],
+    ),
     figures=(
         shown.N,
         shown.N_EXISTING,

@@ -98,7 +98,7 @@ class LayeredKriging(Kriging):
 
     model: LayeredModel
 
-    def __init__(self, model: LayeredModel, data: LayeredData) -> None:
+    def __init__(self, model: LayeredModel, data: Data) -> None:
         self.model, self.data, self._identity = model, data, np.eye(len(model.spreads))
         self._whiten = inverse_factor(data.covariance(model), model.sill)
         self._design, white = self._whiten @ self._identity[data.interval], self._whiten @ data.z

@@ -34,10 +34,14 @@ def draw_map(result: Result, ax: Axes) -> None:
     Map(result, ax).draw()
 
 
-def map_figure(result: Result) -> Figure:
+def _map_height(result: Result) -> float:
+    """Inches, for a width of 7.6."""
     width, height = np.ptp(np.reshape(result.site.shape.bounds, (2, 2)), axis=0)
-    tall = np.clip(6.6 * height / max(width, 1e-9) + 1.2, 3.8, 7.2)
-    figure = Figure((7.6, tall), layout="constrained")
+    return float(np.clip(6.6 * height / max(width, 1e-9) + 1.2, 3.8, 7.2))
+
+
+def map_figure(result: Result) -> Figure:
+    figure = Figure((7.6, _map_height(result)), layout="constrained")
     draw_map(result, figure.add_subplot())
     return figure
 
@@ -53,10 +57,22 @@ def result_figure(result: Result) -> Figure:
     return chart_figure(result.charts[name]()) if name else map_figure(result)
 
 
+def _with_panels(result: Result) -> Figure:
+    """The map, then each panel under its caption, two to a row."""
+    maps, rows = [result, *result.panels], 1 + len(result.panels) // 2
+    figure = Figure((11.4, 0.72 * _map_height(result) * rows + 0.6), layout="constrained")
+    for k, one in enumerate(maps):
+        ax = figure.add_subplot(rows, 2, k + 1)
+        draw_map(one, ax)
+        if k:
+            ax.set_title(palette.literal(one.conclusion), loc="left", fontsize=10)
+    return figure
+
+
 def save_picture(result: Result, path: Path, part: str | None) -> None:
     """The plan under its conclusion, or one of its charts."""
     if part is None:
-        figure = result_figure(result)
+        figure = _with_panels(result) if result.panels else result_figure(result)
         title = palette.literal(textwrap.fill(result.conclusion, 92))
         figure.suptitle(title, fontsize=10, family=palette.fonts())
     elif part in result.charts:

@@ -182,6 +182,8 @@ class Map:
             "zorder": 0.5,
             "alpha": 0.6 if surface.quantity == "likelihood" else 1,
         }
+        if surface.span is not None:
+            style["vmin"], style["vmax"] = surface.span
         if surface.quantity == "presence":
             style |= {"vmin": 0, "vmax": 2.5}
             self.key.append(Patch(facecolor="#93c4de", label=surface.label))

@@ -16,6 +16,7 @@ SURFACES = {
     "concentration": "YlOrBr",
     "benefit": "YlGnBu",
     "likelihood": "BuPu",
+    "depth": "Oranges",
     "presence": "Blues",
 }
 

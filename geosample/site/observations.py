@@ -1,4 +1,4 @@
-"""Laboratory results on a site: non-detects, empty cells and duplicates, each by a stated rule."""
+"""From results to the values that are kriged: non-detects, limits, depths and duplicates."""
 
 from __future__ import annotations
 
@@ -7,165 +7,221 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..base import checks, limits
 from ..base.arrays import Array
-from ..base.phrases import counted
+from ..base.phrases import amount, counted
 from ..catalogue.modelling import NONDETECT
 from ..errors import InputError, warn
-from ..geostats.kriging import SAME_PLACE, Data
+from ..geostats.kriging import Data
+from ..geostats.layered import LayeredData
 from ..geostats.model import transformed
-from ..reading import columns
-from ..reading.layer import Layer
-from ..reading.qualifiers import read_flags, result_columns
-from ..reading.values import read_numbers
-from .points import Points
+from .depths import Intervals
+from .results import SiteResults
 
 _SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan}
 _RULE_WORDS = {"half": "half the limit", "limit": "the limit", "zero": "zero", "drop": "missing"}
-_BLANK = ("", "nan", "none")
-_NO_DATA_CODES = (-999, -9999, -99999, -999999)
+_SAMPLE = ["place", "depth_from", "depth_to"]
+RATIO = "worst ratio to a limit"
 
 
-@dataclass(frozen=True)
+def _no_rows() -> pd.DataFrame:
+    return pd.DataFrame(columns=["place", "x", "y", "interval", "value", "row"], dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
 class Observations:
     """Usable values in the data's own units, with what was done to get them."""
 
-    points: Points = field(default_factory=Points)
-    values: Array = field(default_factory=lambda: np.empty(0))
-    column: str = "value"
+    table: pd.DataFrame = field(
+        default_factory=_no_rows
+    )  # rows of `SiteResults`, with ``interval``
+    results: SiteResults | None = None
+    column: str = "value"  # what the values are of
+    intervals: Intervals | None = None
+    limit: float | None = None  # in the values' units, if a table of limits gave one
     nondetects: int = 0
-    skipped: int = 0
     rule: str = NONDETECT.default
 
+    @property
+    def xy(self) -> Array:
+        return self.table[["x", "y"]].to_numpy(float)
+
+    @property
+    def values(self) -> Array:
+        return self.table["value"].to_numpy(float)
+
+    @property
+    def skipped(self) -> int:
+        return 0 if self.results is None else self.results.source.skipped
+
+    def ids(self) -> list[str]:
+        """The names in use for locations and samples."""
+        if self.results is None:
+            return []
+        return list(pd.unique(self.results.table[["location", "sample"]].to_numpy().ravel()))
+
     def data(self, transform: str) -> Data:
-        """On the model's scale, with values within 1 cm of each other averaged."""
+        """On the model's scale, with duplicates averaged."""
         bad = self.values <= 0
         if transform != "none" and bad.any():
+            rows = checks.present(self.results).source.rows(self.table["row"][bad])
             raise InputError(
-                f"{self.column!r} is zero or negative in {self.points.layer.rows(bad)}, "
-                "which has no logarithm; pass --detection-limit to take these as non-detects "
-                "(with --nondetect half, limit or drop), or --transform none."
+                f"{self.column!r} is zero or negative in {rows}, which has no logarithm; pass "
+                "--detection-limit to take these as non-detects (with --nondetect half, limit or "
+                "drop), or --transform none."
             )
-        xy = self.points.xy
-        if not len(xy):
-            return Data(xy, self.values, np.empty(0))
-        i, j = cKDTree(xy).query_pairs(SAME_PLACE, output_type="ndarray").T
-        graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(xy), len(xy)))
-        place = connected_components(graph, directed=False)[1]
-        count = np.bincount(place)
-        x, y, z = (
-            np.bincount(place, v) / count for v in (*xy.T, transformed(self.values, transform))
-        )
-        if len(count) < len(xy):
+        place, interval = pd.factorize(self.table["place"])[0], self.table["interval"].to_numpy(int)
+        xy = np.column_stack([np.bincount(place, v) / np.bincount(place) for v in self.xy.T])
+        group = pd.factorize(place * limits.INTERVALS.most + interval)[0]
+        count, first = np.bincount(group), np.unique(group, return_index=True)[1]
+        z = np.bincount(group, transformed(self.values, transform)) / count
+        if len(count) < len(group):
             warn(
-                f"{(count[place] > 1).sum()} duplicate observations at "
-                f"{counted((count > 1).sum(), 'place')} were averaged, on the model's scale."
+                f"{(count[group] > 1).sum()} duplicate observations at "
+                f"{counted(len(set(place[count[group] > 1])), 'place')} were averaged, on the "
+                "model's scale."
             )
-        return Data(np.column_stack([x, y]), z, count)
+        if self.intervals is None:
+            return Data(xy, z, count)
+        return LayeredData(np.column_stack([xy[place[first]], interval[first]]), z, count)
 
     def positive(self) -> Observations:
         """Those that have a logarithm."""
-        keep = np.flatnonzero(self.values > 0)
-        return replace(self, points=self.points.take(keep), values=self.values[keep])
+        return replace(self, table=self.table[self.values > 0])
 
     def figures(self) -> dict[str, Any]:
         return {
-            "n_observations": len(self.values),
+            "n_observations": len(self.table),
             "n_nondetects": self.nondetects,
             "n_skipped": self.skipped,
             "nondetect": self.rule,
+            **({} if self.results is None else self.results.figures()),
         }
 
 
-def read_observations(
-    points: Points, value: str | None, rule: str, detection_limit: float | None, decimal: str | None
+def observations_of(
+    results: SiteResults,
+    rule: str,
+    detection_limit: float | None,
+    intervals: Intervals | None = None,
+    *,
+    as_ratio: bool = False,
 ) -> Observations:
-    """The value column of located points."""
-    points, label, value = _one_analyte(points, value)
-    layer = points.layer
-    table, name = layer.table, layer.name
-    share = _SHARE_OF_LIMIT[rule]
+    """One analyte's values or, ``as_ratio``, each sample's worst ratio of result to limit."""
+    name, table = results.source.name, results.table
     if not len(table):
         raise InputError(f"{name} holds no observations; check the file.")
-    column = (
-        _only_value(layer)
-        if value is None
-        else columns.required(table.columns, value, "value", name)
-    )
-    read = read_numbers(layer, column, decimal)
-    flagged, rejected = read_flags(layer, column)
-    numbers, below = np.where(rejected, np.nan, read.numbers), (read.below | flagged) & ~rejected
-    if (coded := np.isin(numbers, _NO_DATA_CODES)).any():
+    table = _with_limits(results, detection_limit)
+    column, limit = str(table["analyte"].iloc[0]), float(table["limit"].iloc[0])
+    if as_ratio:
+        table, column, limit = _as_ratios(results, table), RATIO, 1.0
+    nondetects = int((~table["detected"]).sum())
+    table = _substituted(results, table, rule)
+    if not len(table):
+        raise InputError(f"{column!r} of {name} holds no usable value; check --value.")
+    if intervals is None:
+        _warn_of_depths(table, name)
+        table = table.assign(interval=0)
+    else:
+        table = _in_intervals(results, table, intervals)
+    table = _highest(table)
+    limits.OBSERVATIONS.check(len(table), "map the site in parts")
+    known = None if np.isnan(limit) else limit
+    return Observations(table, results, column, intervals, known, nondetects, rule)
+
+
+def _with_limits(results: SiteResults, detection_limit: float | None) -> pd.DataFrame:
+    """``--detection-limit`` fills in missing limits, and makes non-detects of 0 and less."""
+    table = results.table
+    if detection_limit is None:
+        return table
+    limit, positive = checks.positive("detection_limit", detection_limit), table["value"] > 0
+    if table["unit"][~positive].nunique() > 1:
         raise InputError(
-            f"{column!r} is {numbers[coded][0]:g} in {layer.rows(coded)}, which looks "
-            "like a code for no data; empty those cells."
+            "--detection-limit is one number, but the results that need it are in several units "
+            f"({checks.listing(table['unit'][~positive].unique())}); state them in the table."
         )
-    if detection_limit is not None:
-        below = below | (numbers <= 0)
-        limit = checks.positive("detection_limit", detection_limit)
-        numbers = np.where(below & ~(numbers > 0), limit, numbers)
-    unlimited = below & np.isnan(numbers)
+    return table.assign(
+        value=table["value"].where(positive, limit), detected=table["detected"] & positive
+    )
+
+
+def _as_ratios(results: SiteResults, table: pd.DataFrame) -> pd.DataFrame:
+    table = table[table["limit"].notna()]
+    unclear = ~table["detected"] & (table["value"] > table["limit"])
+    if unclear.any():
+        warn(
+            f"Left out {counted(int(unclear.sum()), 'non-detect')} with a detection limit above "
+            f"the screening level, which show neither a pass nor an exceedance: "
+            f"{results.source.rows(table['row'][unclear])}."
+        )
+    # An analyte that fails somewhere may also fail where nobody looked for it.
+    failing = table["analyte"][table["detected"] & (table["value"] > table["limit"])].unique()
+    table = table[~unclear]
+    sample = table.groupby(_SAMPLE, dropna=False).ngroup()
+    tested = sample.groupby(table["analyte"]).nunique()[failing]
+    if len(gaps := (sample.nunique() - tested)[lambda lacking: lacking > 0]):
+        lacking = checks.listing(f"{analyte} in {count}" for analyte, count in gaps.items())
+        warn(
+            f"Analytes that exceed elsewhere have no result in some of the {sample.nunique()} "
+            f"samples ({lacking}), whose worst ratio may be too low; map each with --value too."
+        )
+    return table.assign(value=table["value"] / table["limit"], limit=1.0)
+
+
+def _substituted(results: SiteResults, table: pd.DataFrame, rule: str) -> pd.DataFrame:
+    below, source = ~table["detected"], results.source
+    unlimited = below & table["value"].isna()
     if unlimited.any() and rule in ("half", "limit"):
         raise InputError(
-            f"{column!r} is a non-detect with no limit in {layer.rows(unlimited)}; "
-            "pass --detection-limit, or --nondetect drop."
-        )
-    empty = np.isnan(numbers) & ~below
-    numbers = np.where(below, np.nan_to_num(numbers) * share, numbers)
-    if empty.any():
-        warn(
-            f"Skipped {counted(empty.sum(), 'row')} of {name} with no usable {column!r}: "
-            f"{layer.row_numbers(empty)}."
+            f"{table['analyte'][unlimited].iloc[0]!r} is a non-detect with no limit in "
+            f"{source.rows(table['row'][unlimited])}; pass --detection-limit, or --nondetect drop."
         )
     if below.any():
-        warn(f"{name} has {counted(below.sum(), 'non-detect')}, taken as {_RULE_WORDS[rule]}.")
-    used = np.flatnonzero(np.isfinite(numbers))
-    if not len(used):
-        raise InputError(f"Column {column!r} of {name} holds no usable value; check --value.")
-    units = _distinct(table.iloc[used], ("unit", "units", "resultunit", "resultunits"))
-    if len(units) > 1:
-        raise InputError(f"{name} mixes units ({checks.listing(units)}); convert them to one.")
-    limits.OBSERVATIONS.check(len(used), "map the site in parts")
-    counts = int(below.sum()), int(empty.sum())
-    return Observations(points.take(used), numbers[used], label or str(column), *counts, rule)
+        taken = f"{counted(int(below.sum()), 'non-detect')}, taken as {_RULE_WORDS[rule]}"
+        warn(f"{source.name} has {taken}.")
+    value = table["value"].where(~below, table["value"].fillna(0) * _SHARE_OF_LIMIT[rule])
+    return table.assign(value=value)[value.notna()]
 
 
-def _distinct(table: pd.DataFrame, names: tuple[str, ...]) -> dict[str, Array]:
-    """The different words in the column with one of the names, and the rows of each."""
-    column = columns.find(table.columns, names, unique=False)
-    words = np.array([] if column is None else [columns.key(cell) for cell in table[column]])
-    first = np.unique(words, return_index=True)[1]
-    return {str(table[column].iloc[k]): words == words[k] for k in first if words[k] not in _BLANK}
+def _warn_of_depths(table: pd.DataFrame, name: str) -> None:
+    deep = int((table[_SAMPLE].drop_duplicates()["place"].value_counts() > 1).sum())
+    if deep:
+        warn(
+            f"{name} has results from several depths at {counted(deep, 'place')}, and each place "
+            "counts at its highest; pass --depths to keep them apart."
+        )
 
 
-def _one_analyte(points: Points, value: str | None) -> tuple[Points, str | None, str | None]:
-    """In a table with a row for each analyte, ``value`` names the analyte: its rows and column."""
-    table = points.layer.table
-    analytes = _distinct(table, ("analyte", "parameter", "determinand", "compound", "chemicalname"))
-    chosen = None if value is None else columns.named(analytes, value)
-    result = columns.find(
-        table.columns, ("result", "value", "concentration", "resultvalue"), unique=False
+def _in_intervals(results: SiteResults, table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
+    """A row for each result and each interval that it counts in."""
+    unknown, source = table["depth_from"].isna().to_numpy(), results.source
+    if unknown.all():
+        raise InputError(
+            f"--depths needs each result's depth, and {source.name} gives none; name its column "
+            "with --column depth=HEADING."
+        )
+    holds = intervals.holding(
+        table["depth_from"].to_numpy(float), table["depth_to"].to_numpy(float)
     )
-    if chosen is not None and result is not None:
-        return points.take(np.flatnonzero(analytes[chosen])), chosen, result
-    if len(analytes) > 1:
-        raise InputError(
-            f"{points.layer.name} has rows for several analytes ({checks.listing(analytes)}); pass "
-            "one as --value, with the numbers in a column called result."
-        )
-    return points, None, value
+    outside = ~holds.any(axis=1) & ~unknown
+    for which, why in ((unknown, "no depth"), (outside, "a depth outside --depths")):
+        if which.any():
+            warn(
+                f"Left out {counted(int(which.sum()), 'result')} with {why}, the highest "
+                f"{amount(table['value'][which].max())}: {source.rows(table['row'][which])}."
+            )
+    row, interval = np.nonzero(holds)
+    return table.iloc[row].assign(interval=interval).reset_index(drop=True)
 
 
-def _only_value(layer: Layer) -> Any:
-    """The one column that can be the value."""
-    found = result_columns(layer.table)
-    if len(found) != 1:
-        raise InputError(
-            f"Pass --value with the column of {layer.name} to use; those with numbers are: "
-            f"{checks.listing(found, 30) or 'none'}."
-        )
-    return found[0]
+def _highest(table: pd.DataFrame) -> pd.DataFrame:
+    """For each place and interval, the results of the depth and the analyte that are highest.
+
+    Field duplicates are compared by their mean, and stay together.
+    """
+    kind = table.groupby([*_SAMPLE, "interval", "analyte"], dropna=False).ngroup()
+    ranked = pd.DataFrame({"mean": table["value"].groupby(kind).transform("mean"), "kind": kind})
+    best = ranked.sort_values(["mean", "kind"])["kind"].groupby([table["place"], table["interval"]])
+    return table[kind.isin(best.last())]

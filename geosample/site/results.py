@@ -22,7 +22,6 @@ from .depths import Intervals
 from .points import place_points
 from .site import Site
 
-
 _NUMBER = "geosample_place"
 
 

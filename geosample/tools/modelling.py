@@ -1,9 +1,9 @@
-"""From model options and observations to a kriging model: what is omitted is fitted."""
+"""A kriging model as the user states it, and as it stands once it has met the observations."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,20 +12,17 @@ import numpy as np
 from ..base import checks
 from ..base.arrays import Array
 from ..base.charts import Chart, Series
-from ..base.phrases import amount, counted
-from ..base.progress import Progress
+from ..base.phrases import amount
 from ..catalogue.modelling import NONDETECT
-from ..errors import InputError, collect_warnings, warn
+from ..errors import InputError, warn
 from ..geostats import fitting
 from ..geostats.kriging import Kriging
-from ..geostats.model import MODELS, Model, in_data_units
-from ..running.job import Job
-from ..site import Site
-from ..site.observations import Observations, read_observations
-from ..site.points import Points, place_points
+from ..geostats.layered import LayeredModel
+from ..geostats.model import Model, in_data_units
+from ..result import Result
+from ..site.observations import RATIO, Observations, observations_of
+from ..site.results import ResultOptions, SiteResults
 
-_FEWEST = 8  # places, to fit anything
-_CLEARLY_LIKELIER = 10  # in deviance: a likelihood ratio of about 150
 _CHECKS: dict[str, Any] = {
     "variance": checks.positive,
     "scale": checks.positive,
@@ -42,7 +39,6 @@ _CHECKS: dict[str, Any] = {
 class ModelOptions:
     """The model as far as the user states it."""
 
-    value: str | None = None
     transform: str | None = None
     model: str | None = None
     variance: float | None = None
@@ -53,6 +49,7 @@ class ModelOptions:
     anisotropy: float | None = None
     angle: float | None = None
     smoothness: float | None = None
+    depth_correlation: float | None = None
     nondetect: str = NONDETECT.default
     detection_limit: float | None = None
 
@@ -67,9 +64,11 @@ class ModelOptions:
             raise InputError("--smoothness belongs to --model matern, and is from 0.2 to 10.")
         return stated
 
-    def observations(self, site: Site, points: Points) -> Observations:
-        mark = site.reading.decimal_mark
-        return read_observations(points, self.value, self.nondetect, self.detection_limit, mark)
+    def observations(self, results: SiteResults, source: ResultOptions) -> Observations:
+        as_ratio = source.limits is not None and source.value is None
+        return observations_of(
+            results, self.nondetect, self.detection_limit, source.intervals, as_ratio=as_ratio
+        )
 
     def free(self) -> list[str]:
         """The numbers left to fit."""
@@ -119,7 +118,7 @@ class Modelled:
 
     def figures(self) -> dict[str, Any]:
         validation = fitting.cross_validation(self.kriging)
-        telling = len(self.kriging.data.z) >= 15
+        telling = len(self.kriging.data.places) >= 15
         if validation and telling and not 0.6 < validation["standardised_rmse"] < 1.6:
             warn(
                 f"Cross-validation errors are {amount(round(validation['standardised_rmse'], 2))} "
@@ -140,94 +139,39 @@ class Modelled:
         source = (
             f"Fitted by likelihood: {', '.join(self.fitted)}." if self.fitted else "It was stated."
         )
-        return [
+        found = [
             f"{self.scale_name} is a stationary Gaussian field, estimated by {kind}. "
             f"The model has {self.model}. {source}",
             "The model is taken as known: its own uncertainty is not in the deviations.",
         ]
+        if self.observations.column == RATIO:
+            found.append(
+                "Each sample counts at its highest ratio of a result to its screening level."
+            )
+        if isinstance(self.model, LayeredModel):
+            found.append(
+                "Each depth interval has its own mean, and is alike from its top to its bottom. A "
+                "boring with several samples in one interval counts at the highest."
+            )
+            if len(set(self.model.spreads)) > 1:
+                spreads = checks.listing(self.model.spreads, 20)
+                found.append(
+                    f"From the top down, the standard deviation is multiplied by {spreads}."
+                )
+        return found
+
+    def explain(self, result: Result) -> None:
+        """Give a result the model's assumptions, its chart, its places and how they were read."""
+        result.assumptions[:0] = self.assumptions()
+        result.charts = self.charts() | result.charts
+        result.observed = self.kriging.data.places
+        if self.observations.results is not None:
+            result.appendix |= self.observations.results.appendix()
 
     def charts(self) -> dict[str, Any]:
-        return {"variogram": partial(_variogram, self)} if len(self.kriging.data.z) >= 5 else {}
-
-
-def modelled(options: ModelOptions, observations: Observations, progress: Progress) -> Modelled:
-    """Fit what is omitted, choosing the transform and the kind of model by likelihood."""
-    given, free = options.given(), options.free()
-    base, fitted = Model(**given), list(free)
-    data = observations.data(base.transform)
-    enough = len(data.z) >= _FEWEST and np.ptp(data.z) > 1e-9 * np.abs(data.z).max()
-    if free and not enough:
-        cause = f"Results from {counted(len(data.z), 'place')} are too few (it takes {_FEWEST})"
-        cause = cause if len(data.z) < _FEWEST else "The values are all equal, which is not enough"
-        needed = " and ".join(checks.flag(name) for name in free if name != "nugget")
-        raise InputError(f"{cause} to fit a model; state it with --model, {needed}.")
-    if not given.keys() & {"transform", "variance", "nugget", "error_sd", "mean"}:
-        transform = _likeliest_transform(base, free, observations, progress.part(0, 0.3))
-        base, data = replace(base, transform=transform), observations.data(transform)
-        fitted.insert(0, "transform")
-    if options.model is None and not enough:
-        warn("No --model was given and there is too little to choose one by; it is exponential.")
-    if enough and (free or options.model is None):
-        kinds = MODELS if options.model is None else (options.model,)
-        if options.model is None:
-            fitted.append("model")
-        fits = [
-            fitting.fit(replace(base, model=kind), free, data, progress.part(0.3, 1).step(k, 4))
-            for k, kind in enumerate(kinds)
-        ]
-        base = min(fits, key=lambda fit: fit.deviance).model
-    _warn_of_scales(options, base, data.z)
-    if free:
-        fitting.warn_if_unsupported(base, free, data)
-    return Modelled(Kriging(base, data), observations, fitted)
-
-
-def _warn_of_scales(options: ModelOptions, model: Model, z: Array) -> None:
-    """Options that seem to be meant for another scale than the model's."""
-    if len(z) < 3 or not z.std():
-        return
-    spread = max(z.std(), math.sqrt(options.variance or 0))
-    if model.mean is not None and abs(model.mean - z.mean()) > 5 * spread:
-        warn(
-            f"--mean {model.mean:g} is far from the observations' {z.mean():.3g}; it must be on "
-            f"the model's scale (--transform {model.transform})."
+        return (
+            {"variogram": partial(_variogram, self)} if len(self.kriging.data.places) >= 5 else {}
         )
-    stated = (options.variance, options.nugget, options.error_sd, options.mean)
-    skewed = z.min() > 0 and np.mean((z - z.mean()) ** 3) > 1.5 * z.std() ** 3
-    if options.transform is None and any(value is not None for value in stated) and skewed:
-        warn(
-            "The stated model is taken to be in the data's own units, although they are skewed; "
-            "pass --transform to say which scale it is on."
-        )
-
-
-def _likeliest_transform(
-    base: Model, free: list[str], observations: Observations, progress: Progress
-) -> str:
-    """``log`` if the values are clearly likelier as lognormal than as normal.
-
-    A few zeros do not change the answer: the user must then say what they mean.
-    """
-    positive = observations.positive()
-    if len(positive.values) < max(0.6 * len(observations.values), _FEWEST):
-        return "none"
-    deviances = {}
-    for transform in ("none", "log"):
-        with collect_warnings(pass_on=False):
-            data = positive.data(transform)
-        if len(data.z) < _FEWEST or not np.ptp(data.z):
-            return "none"
-        model = fitting.fit(base, free, data, progress).model
-        jacobian = 2 * data.z.sum() if transform == "log" else 0
-        parts = fitting.spatial_blocks(data)
-        deviances[transform] = fitting.deviance(model, parts, restricted=False) + jacobian
-    if deviances["log"] > deviances["none"] - _CLEARLY_LIKELIER:
-        return "none"
-    warn(
-        f"{observations.column!r} is clearly skewed, so its natural logarithm is modelled; "
-        "pass --transform to choose."
-    )
-    return "log"
 
 
 def _variogram(found: Modelled) -> Chart:
@@ -242,23 +186,3 @@ def _variogram(found: Modelled) -> Chart:
         curve = model.noise + model.variance * (1 - model.correlation(h / (model.scale * ratio)))
         series.append(Series(label, h, curve, "line" if math.isclose(ratio, 1) else "dashed"))
     return Chart("Variogram", "Distance (m)", f"Semivariance of {found.scale_name}", series)
-
-
-def observed_model(job: Job, observations: Any, stated: ModelOptions) -> Modelled:
-    """Read observations, if there are any, and complete the model from them."""
-    stated.given()
-    observed = Observations(column=stated.value or "value")
-    if observations is not None:
-        located = place_points(
-            job.site, observations, "the observations table", column=stated.value, whole=True
-        )
-        if len(located) or stated.free() or stated.mean is None:
-            observed = stated.observations(job.site, located)
-        else:
-            warn(f"{located.layer.name} holds no observations, so only the model is used.")
-    elif stated.free() or stated.mean is None:
-        raise InputError(
-            "With no observations the model must be given; pass --model, --variance, --scale and "
-            "--mean (and --angle with --anisotropy)."
-        )
-    return modelled(stated, observed, job.progress.part(0, 0.25))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -15,8 +15,9 @@ from ...criteria.risk import Costs
 from ...errors import InputError
 from ...geometry.cells import Cells, covering_cells
 from ...geostats.model import in_data_units, transformed
-from ...result import Features
+from ...result import Features, Overlay
 from ...site import Site
+from ...site.results import ResultOptions
 from ..modelling import Modelled
 
 
@@ -35,10 +36,19 @@ class Decision:
                 object.__setattr__(self, name, check(name, value))
         if (self.false_negative_cost is None) != (self.false_positive_cost is None):
             raise InputError("--false-negative-cost and --false-positive-cost go together.")
-        if self.has_costs and self.threshold is None:
-            raise InputError("Costs need the --threshold above which ground is bad.")
         if not 1e-9 <= self.costs.false_negative / self.costs.false_positive <= 1e9:
             raise InputError("One cost is over a billion times the other; check their units.")
+
+    def check(self, source: ResultOptions) -> None:
+        """Refuse a threshold beside a table of limits, and costs with neither."""
+        checks.at_most_one(threshold=self.threshold, limits=source.limits)
+        if self.has_costs and self.threshold is None and source.limits is None:
+            raise InputError("Costs need the --threshold above which ground is bad, or --limits.")
+
+    def against(self, found: Modelled) -> Decision:
+        """With the threshold that a table of limits gives, if there is one."""
+        limit = found.observations.limit
+        return self if limit is None else replace(self, threshold=limit)
 
     @property
     def has_costs(self) -> bool:
@@ -58,14 +68,25 @@ class Decision:
             )
         return float(transformed(self.threshold, transform))
 
-    def assumption(self, site: Site) -> str:
-        costs, unit = self.costs, "metre" if site.is_line else "m²"
+    def assumption(self, unit: str) -> str:
+        costs = self.costs
         probability = costs.false_positive / (costs.false_negative + costs.false_positive)
         return (
             f"Leaving ground above {self.threshold:g} costs {costs.false_negative:g} a {unit} and "
             f"treating ground below it costs {costs.false_positive:g}, so ground is treated where "
             f"its chance of exceeding is at least {100 * probability:.3g}%."
         )
+
+
+def cost_unit(site: Site, found: Modelled) -> str:
+    """What a cost is for."""
+    if found.observations.intervals is not None:
+        return "m³"
+    return "metre" if site.is_line else "m²"
+
+
+def treat_overlay(ground: Features) -> Overlay:
+    return Overlay(ground.shapes, "hatched", "Treat")
 
 
 def chosen_ground(site: Site, cells: Cells, chosen: Array) -> Features:
@@ -90,16 +111,14 @@ def profile(
     """The estimate along a line site, in the data's units. ``treat`` holds pairs of chainages."""
     route, transform, observed = present(site.route), found.model.transform, found.observations
     along = route.chainage(covering_cells(site.shape, site.shape.length / 600).xy)
-    along = np.sort(np.r_[along, route.chainage(observed.points.xy)])
+    along = np.sort(np.r_[along, route.chainage(observed.xy)])
     mean, variance = found.kriging.predict(route.place(along))
     low, middle, high = (
         in_data_units(mean + z * variance**0.5, transform) for z in (-1.645, 0, 1.645)
     )
     series = [Series("90% range", along, (low, high), "band"), Series("Estimate", along, middle)]
     if len(observed.values):
-        series.append(
-            Series("Observed", route.chainage(observed.points.xy), observed.values, "points")
-        )
+        series.append(Series("Observed", route.chainage(observed.xy), observed.values, "points"))
     if threshold is not None:
         series.append(Series("Threshold", [0, route.length], [threshold] * 2, "dashed"))
     if len(treat):

@@ -6,22 +6,25 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
-from ...base import checks
+from ...base import checks, limits
 from ...base.arrays import NO_POINTS, Array
 from ...base.phrases import amount, counted, whole_percent
-from ...criteria.risk import margin
 from ...errors import InputError, warn
 from ...geometry.cells import Cells, covering_cells, size_for
-from ...geostats.model import in_data_units
+from ...geostats.layered import stacked
 from ...reading import columns
-from ...result import Features, FurtherLayer, Overlay, Result, Rows, Surface
+from ...result import FurtherLayer, Result, Rows, Surface
 from ...running.job import Job
 from ...site.points import Points
-from ..modelling import Modelled, ModelOptions, observed_model
-from .decision import Decision, chosen_ground, profile
+from ...site.results import ResultOptions
+from ..model_choice import observed_model
+from ..modelling import Modelled, ModelOptions
+from . import estimates
+from .decision import Decision, chosen_ground, cost_unit, profile, treat_overlay
+from .layered_map import add_layered_map, interval_figures
 
+_DEPTHS = ("depth_from", "depth_to")
 _NOT_CARRIED = {"x", "y", "lon", "lat", "geometry", "sampleid", "chainage", "fid"}
 
 
@@ -29,10 +32,12 @@ def krige(
     job: Job,
     observations: Any,
     *,
+    source: ResultOptions,
     stated: ModelOptions,
     decision: Decision,
     points: Any,
     cell_size: float | None,
+    density: float | None,
 ) -> Result:
     """Krige laboratory results onto a site's cells, or at given points.
 
@@ -44,7 +49,17 @@ def krige(
     ----------
     observations : path, GeoDataFrame or DataFrame
     value : str
-        The column to krige.
+        The analyte, or the column, to krige.
+    limits : path or DataFrame, optional
+        Screening levels. Each sample's worst ratio of result to limit is kriged, against 1; with
+        ``value``, that analyte is, against its own limit.
+    locations, matrix, column : optional
+        How to read the results, where that cannot be worked out.
+    depths : list of float, optional
+        Boundaries of depth intervals. There is then a row for each place and interval, costs are
+        for each m³, and ``plan.layer("dig")`` holds the depth to dig.
+    density : float, optional
+        Tonnes a cubic metre, to give the volumes in tonnes too.
     transform, model, variance, scale, nugget, error_sd, mean, anisotropy, angle, smoothness
         The model; what is omitted is fitted. A given mean makes it simple kriging.
     nondetect : {"half", "limit", "zero", "drop"}
@@ -60,6 +75,9 @@ def krige(
     """
     site = job.site
     checks.at_most_one(points=points, cell_size=cell_size)
+    decision.check(source)
+    if density is not None:
+        density = _checked_density(density, source, decision, points)
     if points is None:
         size = (
             size_for(site.shape, 500 if site.is_line else 8000) if cell_size is None else cell_size
@@ -67,67 +85,98 @@ def krige(
         cells = covering_cells(site.shape, checks.positive("cell_size", size))
     else:
         given, ids = job.given(points)
-    found = observed_model(job, observations, stated)
-    summary, assumptions = found.figures(), found.assumptions()
-    if decision.threshold is not None:
-        summary["threshold"] = decision.threshold
-        assumptions.append(decision.assumption(site))
-        if not decision.has_costs:
-            warn("With no costs given, both mistakes cost 1: ground is treated from a 50% chance.")
-    source = (
+    found = observed_model(job, observations, source, stated)
+    decision, intervals = decision.against(found), found.observations.intervals
+    summary = found.figures()
+    kriged = (
         f"{found.scale_name} is kriged from {counted(summary['n_observations'], 'observation')}"
     )
-    result = Result(job.tool, site, summary, source, assumptions=assumptions)
+    result = Result(job.tool, site, summary, kriged)
     result.shown = "mean" if found.model.transform == "none" else "median"
-    result.charts, result.observed = found.charts(), found.kriging.data.xy
+    found.explain(result)
+    if decision.threshold is not None:
+        summary["threshold"] = decision.threshold
+        result.assumptions.append(decision.assumption(cost_unit(site, found)))
+        if not decision.has_costs:
+            warn("With no costs given, both mistakes cost 1: ground is treated from a 50% chance.")
 
+    xy = cells.xy if points is None else given.xy
+    if intervals is not None:
+        limits.CELLS.check(len(xy) * len(intervals), "raise --cell-size")
+    places = xy if intervals is None else stacked(xy, len(intervals))
+    bands = estimates.bands_at(job, found, decision, places, exact=points is not None)
     if points is not None:
-        bands = _bands(job, found, decision, given.xy, exact=True)
-        result.xy, result.columns = given.xy, {"sample_id": ids, **_carried(given, bands), **bands}
+        names = {"sample_id": ids, **_carried(given, [*bands, *(_DEPTHS if intervals else ())])}
         result.conclusion += f" at {counted(len(given), 'point')}."
     else:
-        bands = _bands(job, found, decision, cells.xy, exact=False)
-        _add_map(result, found, cells, bands)
+        names, result.are_samples = {"cell_id": np.arange(1, len(cells) + 1)}, False
+        result.conclusion += f" on cells of {cells.size:g} m."
+        summary["cell_size"] = cells.size
+    if intervals is not None:
+        names = {name: np.repeat(column, len(intervals)) for name, column in names.items()}
+        names |= {
+            "depth_from": np.tile(intervals.top, len(xy)),
+            "depth_to": np.tile(intervals.bottom, len(xy)),
+        }
+        summary["intervals"] = interval_figures(found)
+    result.xy, result.columns = places[:, :2], names | bands
+    if points is None and intervals is not None:
+        add_layered_map(job, result, found, decision, cells, bands, density)
+    elif points is None:
+        label, meanings = (
+            f"Estimated {found.observations.column}",
+            estimates.meanings(found, cost_unit(site, found)),
+        )
+        result.surface = partial(Surface, cells, bands, result.shown, label, meanings)
         if decision.threshold is not None:
-            _add_decision(result, decision.threshold, cells, bands)
+            _add_decision(job, result, found, decision, cells, bands)
     if site.is_line:
         treat = _stretches(result)[:, :2]
         result.charts["profile"] = partial(
             profile, site, found, decision.threshold, NO_POINTS, treat
         )
         result.leading_chart, result.tabulate = "profile", _tables
-    result.summary = {"n": len(result.xy), **result.summary, "columns": list(bands)}
+    result.summary = {"n": len(xy), **result.summary, "columns": list(bands)}
     return result
 
 
-def _add_map(result: Result, found: Modelled, cells: Cells, bands: dict[str, Array]) -> None:
-    result.xy, result.are_samples = cells.xy, False
-    result.columns = {"cell_id": np.arange(1, len(cells) + 1), **bands}
-    label, meanings = (
-        f"Estimated {found.observations.column}",
-        _meanings(found, result.site.is_line),
-    )
-    result.surface = partial(Surface, cells, bands, result.shown, label, meanings)
-    result.conclusion += f" on cells of {cells.size:g} m."
-    result.summary["cell_size"] = cells.size
+def _checked_density(density: Any, source: ResultOptions, decision: Decision, points: Any) -> float:
+    undecided = decision.threshold is None and source.limits is None
+    if source.depths is None or undecided or points is not None:
+        raise InputError(
+            "--density weighs the volume to dig, which takes --depths, a --threshold or --limits, "
+            "and no --points."
+        )
+    density = checks.positive("density", density)
+    if not 0.1 <= density <= 6:
+        raise InputError(f"--density is in tonnes a cubic metre, such as 1.8, not {density:g}.")
+    return density
 
 
-def _add_decision(result: Result, threshold: float, cells: Cells, bands: dict[str, Array]) -> None:
+def _add_decision(
+    job: Job,
+    result: Result,
+    found: Modelled,
+    decision: Decision,
+    cells: Cells,
+    bands: dict[str, Array],
+) -> None:
     site = result.site
+    size, unit = ("length", "m") if site.is_line else ("area", "m²")
     extent, risk = (float(cells.weight @ bands[name]) for name in ("treat", "risk"))
-    result.summary |= {"treat_length" if site.is_line else "treat_area": extent, "risk": risk}
-    ground = partial(chosen_ground, site, cells, bands["treat"] > 0)
-    result.layers["treat"] = FurtherLayer(ground, _treat_overlay)
-    result.conclusion = (
-        f"Treat {amount(extent)} {'m' if site.is_line else 'm²'}, "
-        f"{whole_percent(extent / cells.weight.sum())} of the site, against a threshold of "
-        f"{threshold:g}; the expected cost of wrong decisions is {amount(risk)}. "
-        f"{result.conclusion}"
+    simulated = estimates.simulated_extents(
+        job, found, decision, cells, bands["exceedance"][:, None], np.ones(1)
     )
-
-
-def _treat_overlay(ground: Features) -> Overlay:
-    return Overlay(ground.shapes, "hatched", "Treat")
+    spread = estimates.percentiles(simulated)
+    result.summary |= {f"treat_{size}": extent, "risk": risk, f"exceeding_{size}": spread}
+    ground = partial(chosen_ground, site, cells, bands["treat"] > 0)
+    result.layers["treat"] = FurtherLayer(ground, treat_overlay)
+    result.assumptions.append(estimates.extent_assumption(found))
+    result.conclusion = (
+        f"Treat {amount(extent)} {unit}, {whole_percent(extent / cells.weight.sum())} of the site, "
+        f"against a threshold of {decision.threshold:g}; the expected cost of wrong decisions is "
+        f"{amount(risk)}. {estimates.extent_sentence(spread, unit)} {result.conclusion}"
+    )
 
 
 def _stretches(result: Result) -> Array:
@@ -145,44 +194,13 @@ def _tables(result: Result) -> dict[str, Rows]:
     return {"Stretches to treat": [["From (m)", "To (m)", "Length (m)"], *rows]}
 
 
-def _bands(
-    job: Job, found: Modelled, decision: Decision, xy: Array, exact: bool
-) -> dict[str, Array]:
-    transform = found.model.transform
-    level = None if decision.threshold is None else decision.level(transform)
-    mean, variance = found.kriging.predict(xy, job.progress.part(0.25, 1), exact=exact)
-    found.check_estimates(mean)
-    bands = {"mean": mean, "sd": np.sqrt(variance)}
-    if level is not None:
-        h, costs = margin(level, mean, bands["sd"]), decision.costs
-        bands |= {
-            "exceedance": ndtr(-h),
-            "risk": costs.risk(h),
-            "treat": costs.treat(h).astype(int),
-        }
-    if transform != "none":
-        bands["median"] = in_data_units(mean, transform)
-    return bands
-
-
-def _meanings(found: Modelled, is_line: bool) -> dict[str, str]:
-    return {
-        "mean": f"estimate of {found.scale_name}",
-        "sd": f"standard deviation of {found.scale_name}",
-        "exceedance": "chance of exceeding the threshold",
-        "risk": f"expected cost of a wrong decision, for each {'metre' if is_line else 'm²'}",
-        "treat": "1 to treat, 0 to leave",
-        "median": f"median estimate of {found.observations.column}, in its own units",
-    }
-
-
-def _carried(given: Points, bands: dict[str, Array]) -> dict[str, Any]:
+def _carried(given: Points, taken: list[str]) -> dict[str, Any]:
     """The points' own columns, other than their names and coordinates."""
     kept = {}
     for column in given.layer.columns:
         if columns.stem(column) in _NOT_CARRIED:
             continue
-        name = f"input_{column}" if str(column).lower() in bands else str(column)
+        name = f"input_{column}" if str(column).lower() in taken else str(column)
         try:
             kept[name] = given.layer.text(column).to_numpy()
         except InputError as error:

@@ -15,14 +15,18 @@ from ...base import checks, limits
 from ...base.arrays import NO_POINTS, Array
 from ...base.checks import present
 from ...base.phrases import amount, counted
+from ...criteria.borings import BoringInformation
 from ...criteria.information import Information
 from ...errors import InputError, warn
 from ...geometry.cells import Cells, covering_cells, exact_size_for, round_size, size_for
 from ...result import Features, FurtherLayer, Once, Result, Surface
 from ...running.job import Job, Region, sample_count
 from ...site import Site
-from ..modelling import Modelled, ModelOptions, observed_model
-from .decision import Decision, profile
+from ...site.results import ResultOptions
+from ..model_choice import observed_model
+from ..modelling import Modelled, ModelOptions
+from .decision import Decision, cost_unit, profile
+from .layered_map import interval_figures
 from .voi_charts import cost_chart, value_chart, voi_profile
 from .voi_search import VoiSearch
 
@@ -38,6 +42,7 @@ def voi_design(
     job: Job,
     observations: Any,
     *,
+    source: ResultOptions,
     stated: ModelOptions,
     decision: Decision,
     n: int | None,
@@ -57,7 +62,9 @@ def voi_design(
     observations : path, GeoDataFrame or DataFrame, optional
         May be omitted if the model, with its mean, is given.
     value, model options, threshold, false_negative_cost, false_positive_cost
-        As for `krige`. The threshold and both costs are required.
+        As for `krige`. Both costs are required, and the threshold or ``limits``.
+    limits, locations, matrix, column, depths
+        As for `krige`. With depths, a new sample is a boring through every interval.
     n : int, optional
     sample_cost : float, optional
         The price of one sample. Without ``n``, the count with the least total cost is found.
@@ -70,18 +77,14 @@ def voi_design(
     checks.at_most_one(n=n, points=points)
     if n is None and sample_cost is None and points is None:
         raise InputError("Pass -n, or --sample-cost to find the best count, or --points to score.")
+    decision.check(source)
     if not decision.has_costs:
         raise InputError("voi needs --threshold, --false-negative-cost and --false-positive-cost.")
     n = None if n is None else sample_count(n, limits.VOI_SAMPLES)
     cost = None if sample_cost is None else checks.positive("sample_cost", sample_cost)
-    found = observed_model(job, observations, stated)
-    on_cells = partial(
-        Information,
-        found.kriging,
-        threshold=decision.level(found.model.transform),
-        costs=decision.costs,
-        pending=_pending(site, found),
-    )
+    found = observed_model(job, observations, source, stated)
+    decision = decision.against(found)
+    on_cells = _information(site, found, decision)
     cells, tick = _cells(site, found, cell_size), job.progress.part(0.25, 0.27)
     fine = on_cells(cells, progress=tick)
     found.check_estimates(fine.mean)
@@ -108,7 +111,7 @@ def voi_design(
             xy = layouts[int(np.argmax(curve - cost * np.arange(len(curve))))]
         if len(xy):
             xy = job.finish(search.polish(xy[None], 25, job.progress.part(0.9, 0.98), fine)[0])
-        ids = job.ids(len(xy), found.observations.points.ids())
+        ids = job.ids(len(xy), found.observations.ids())
 
     voi = max(0.0, fine.value(xy) - before)
     summary: dict[str, Any] = {
@@ -118,7 +121,7 @@ def voi_design(
     }
     if before:
         summary["voi_existing"] = before
-    charts = found.charts()
+    charts: dict[str, Any] = {}
     if cost is not None:
         summary |= {"sample_cost": cost, "net_value": voi - len(xy) * cost}
     if curve and cost is not None:
@@ -135,17 +138,27 @@ def voi_design(
         charts["profile"] = partial(profile, site, found, decision.threshold, xy, np.empty((0, 2)))
         charts["voi"] = partial(voi_profile, site, surface, xy)
     summary |= {"threshold": decision.threshold, "cell_size": cells.size, **found.figures()}
-    result = job.samples(xy, summary, _conclusion(summary, len(xy)), ids)
-    result.assumptions = [*found.assumptions(), decision.assumption(site)]
+    result = job.samples(
+        xy,
+        summary,
+        _conclusion(summary, len(xy), "sample" if source.depths is None else "boring"),
+        ids,
+    )
+    result.assumptions = [decision.assumption(cost_unit(site, found))]
     result.layers["voi_map"] = FurtherLayer(partial(_as_points, site, surface))
     result.charts, result.leading_chart = charts, "profile" if site.is_line else None
-    result.surface, result.shown, result.observed = surface, "voi", found.kriging.data.xy
-    result.totals = partial(_totals, observations, stated, decision, cost, cell_size)
+    result.surface, result.shown = surface, "voi"
+    found.explain(result)
+    if found.observations.intervals is not None:
+        result.summary["intervals"] = interval_figures(found)
+        result.assumptions.append("A new sample is a boring with a result for every interval.")
+    result.totals = partial(_totals, observations, source, stated, decision, cost, cell_size)
     return result
 
 
 def _totals(
     observations: Any,
+    source: ResultOptions,
     stated: ModelOptions,
     decision: Decision,
     cost: float | None,
@@ -156,15 +169,9 @@ def _totals(
     """A portfolio's samples on its whole site, where each informs its neighbours' ground too."""
     before = voi = after = 0.0
     for job, xy in regions:
-        found = observed_model(job, observations, stated)
-        information = Information(
-            found.kriging,
-            _cells(job.site, found, cell_size),
-            decision.level(found.model.transform),
-            decision.costs,
-            _pending(job.site, found),
-            job.progress.part(1, 1),
-        )
+        found = observed_model(job, observations, source, stated)
+        on_cells = _information(job.site, found, decision)
+        information = on_cells(_cells(job.site, found, cell_size), progress=job.progress.part(1, 1))
         limits.OBSERVATIONS.check(len(xy), "plan fewer groups at a time")
         awaited, value = information.value(NO_POINTS), information.value(xy)
         before += information.risk
@@ -176,19 +183,34 @@ def _totals(
     return found_totals
 
 
+def _information(site: Site, found: Modelled, decision: Decision) -> Callable[..., Information]:
+    """A function from cells to the decision on them."""
+    intervals = found.observations.intervals
+    kind: Any = (
+        Information
+        if intervals is None
+        else partial(BoringInformation, thickness=intervals.thickness)
+    )
+    level = decision.level(found.model.transform)
+    return partial(
+        kind, found.kriging, threshold=level, costs=decision.costs, pending=_pending(site, found)
+    )
+
+
 def _pending(site: Site, found: Modelled) -> Array:
     """Existing samples that have no result yet."""
-    xy, observed = site.existing.xy, found.kriging.data.xy
+    xy, observed = site.existing.xy, found.kriging.data.places
     limits.OBSERVATIONS.check(len(xy), "pass fewer --existing samples")
     return xy[cKDTree(observed).query(xy)[0] > 0.05] if len(observed) and len(xy) else xy
 
 
 def _cells(site: Site, found: Modelled, cell_size: float | None) -> Cells:
     """Cells several times finer than the correlation, so that halving them changes little."""
-    length, observed = found.model.length, max(1, len(found.kriging.data.z))
+    length, depth = found.model.length, len(found.model.between)
+    observed = max(1, len(found.kriging.data.z)) * depth
     if cell_size is None:
         size = min(size_for(site.shape, 500 if site.is_line else 2000), round_size(length / 8))
-        most = min(60_000, limits.VOI_PAIRS.most / observed / 2)
+        most = min(60_000 / depth, limits.VOI_PAIRS.most / observed / 2)
         size = max(size, _size_at(site, most))
     else:
         size = checks.positive("cell_size", cell_size)
@@ -212,13 +234,13 @@ def _coarser(site: Site, found: Modelled, cells: Cells, count: int) -> Cells:
     return covering_cells(site.shape, size) if size > 1.15 * cells.size else cells
 
 
-def _conclusion(summary: dict[str, Any], n: int) -> str:
+def _conclusion(summary: dict[str, Any], n: int, noun: str) -> str:
     risk = f"the expected cost of wrong decisions, now {amount(summary['risk_before'])}"
     if not n and "cost_curve" not in summary:
-        return f"With no more samples, {risk}, stays as it is."
+        return f"With no more {noun}s, {risk}, stays as it is."
     if not n:
-        return f"No further sample is worth its price: decide on what is known, and accept {risk}."
-    sentence = f"With {counted(n, 'more sample')}, {risk}, falls by {amount(summary['voi'])}."
+        return f"No further {noun} is worth its price: decide on what is known, and accept {risk}."
+    sentence = f"With {counted(n, f'more {noun}')}, {risk}, falls by {amount(summary['voi'])}."
     if "net_value" in summary:
         net, spent = summary["net_value"], n * summary["sample_cost"]
         verdict = "a net gain" if net >= 0 else "a net loss"
@@ -232,11 +254,16 @@ def _surface(build: Callable[[], Information], xy: Array) -> Surface:
     """The paper's Figure 5, and what the plan is likely to lead to."""
     shown = build()
     cells = shown.cells
+
+    def highest(of_units: Array) -> Array:
+        """Over a cell's depth intervals."""
+        return of_units.reshape(len(cells), -1).max(axis=1)
+
     bands = {
         "voi": (shown.with_one_more(NO_POINTS, cells.xy) - shown.quick_value(NO_POINTS)).clip(0),
-        "treat_chance": shown.costs.probability_treated(shown.h, shown.rho(xy)),
-        "exceedance": ndtr(-shown.h),
-        "risk": shown.costs.risk(shown.h),
+        "treat_chance": highest(shown.costs.probability_treated(shown.h, shown.rho(xy))),
+        "exceedance": highest(ndtr(-shown.h)),
+        "risk": shown.risks / cells.weight,
     }
     return Surface(cells, bands, "voi", "Value of one more sample", _MEANINGS, "benefit")
 

@@ -7,7 +7,9 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from ...base import checks, limits
@@ -20,9 +22,14 @@ from ...geometry.cells import centre_cells, size_for
 from ...geometry.lattice import Lattice, LatticeArea
 from ...geostats.kriging import SAME_PLACE, Data, Kriging
 from ...geostats.model import Model
+from ...reading import columns
+from ...reading.layer import Layer
 from ...result import Result
 from ...running.job import Job, sample_count
-from ..modelling import ModelOptions, modelled
+from ...site import Site
+from ...site.results import ResultOptions, place_results
+from ..model_choice import modelled
+from ..modelling import ModelOptions
 from . import wording
 from .search import NodeSearch
 from .suspicion import Realizations, Suspicion
@@ -44,6 +51,7 @@ class _Places:
 def mapping_design(
     job: Job,
     *,
+    source: ResultOptions,
     stated: ModelOptions,
     suspicion: Suspicion,
     n: int | None,
@@ -101,7 +109,7 @@ def mapping_design(
             f"Only {len(candidates)} nodes can be drilled, fewer than -n; lower --cell-size."
         )
     search = NodeSearch(places.xy, candidates, places.fixed, size, n, effort)
-    kriging, grids = _kriging(job, stated, criterion, places.xy), _grids(job, search)
+    kriging, grids = _kriging(job, source, stated, criterion, places.xy), _grids(job, search)
     model, chosen = kriging.model, None if given is None else places.given
     suspects = np.array([], int)
 
@@ -149,16 +157,22 @@ def _places(job: Job, size: float, given: Array) -> _Places:
     return _Places(xy[kept], len(nodes), np.unique(fixed), np.setdiff1d(chosen, fixed))
 
 
-def _kriging(job: Job, stated: ModelOptions, criterion: str, nodes: Array) -> Kriging:
+def _kriging(
+    job: Job, source: ResultOptions, stated: ModelOptions, criterion: str, nodes: Array
+) -> Kriging:
     """The model of the true fields, conditioned on existing results if there are any."""
     site = job.site
-    if stated.value is not None:
+    if source.value is not None or source.limits is not None:
         if not len(site.existing):
             raise InputError("--value names a column of the --existing samples; pass those too.")
-        observed = stated.observations(site, site.existing)
+        layers = site.options["existing"]
+        joined = layers[0] if len(layers) == 1 else _with_positions(site)
+        observed = stated.observations(place_results(site, joined, source, whole=False), source)
         found = modelled(stated, observed, job.progress.part(0, 0.02))
         found.check_estimates(found.kriging.predict(nodes)[0])
         return found.kriging
+    if source.matrix is not None or source.column is not None:
+        raise InputError("--matrix and --column say how to read results; pass --value too.")
     given = stated.given()
     if "angle" in stated.free() or "anisotropy" in stated.free():
         raise InputError("With no results to fit them to, --anisotropy and --angle go together.")
@@ -177,6 +191,16 @@ def _kriging(job: Job, stated: ModelOptions, criterion: str, nodes: Array) -> Kr
     return Kriging(
         replace(model, mean=model.mean or 0.0), Data(NO_POINTS, np.empty(0), np.empty(0))
     )
+
+
+def _with_positions(site: Site) -> Layer:
+    """Several layers of existing samples as one, each row where its own layer put it."""
+    layer = site.existing.layer
+    table = layer.table.drop(
+        columns=[c for c in layer.columns if columns.stem(c) in columns.PLACES]
+    )
+    points = shapely.points(site.frame.to_crs(site.existing.xy))
+    return replace(layer, table=gpd.GeoDataFrame(table, geometry=points, crs=site.crs))
 
 
 def _grids(job: Job, search: NodeSearch) -> Array:

@@ -1,0 +1,208 @@
+"""The map of each depth interval, the depth to dig, and the volumes."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.checks import present
+from ...base.phrases import amount, counted
+from ...errors import warn
+from ...geometry.cells import Cells
+from ...geostats.model import in_data_units
+from ...result import Features, FurtherLayer, Result, Rows, Surface
+from ...running.job import Job
+from ...site import Site
+from ...site.depths import Intervals
+from ..modelling import Modelled
+from . import estimates
+from .decision import Decision, chosen_ground, treat_overlay
+
+_DIG = "depth to dig in metres: the bottom of the deepest interval to treat, or 0"
+
+
+def interval_figures(found: Modelled) -> list[dict[str, Any]]:
+    """Each interval's depths, observations and mean on the model's scale."""
+    intervals = present(found.observations.intervals)
+    counts = np.bincount(
+        found.observations.table["interval"].to_numpy(int), minlength=len(intervals)
+    )
+    columns = zip(intervals.top, intervals.bottom, counts, found.kriging.mean, strict=True)
+    return [
+        dict(zip(("depth_from", "depth_to", "n_observations", "mean"), row, strict=True))
+        for row in columns
+    ]
+
+
+def add_layered_map(
+    job: Job,
+    result: Result,
+    found: Modelled,
+    decision: Decision,
+    cells: Cells,
+    bands: dict[str, Array],
+    density: float | None,
+) -> None:
+    """``bands`` run through the intervals of each cell in turn."""
+    intervals = present(found.observations.intervals)
+    bands = {name: band.reshape(len(cells), -1) for name, band in bands.items()}
+    meanings, flat, told = estimates.meanings(found, "m³"), {}, {}
+    for k, label in enumerate(intervals.labels):
+        for name, band in bands.items():
+            flat[_band(name, label)], told[_band(name, label)] = (
+                band[:, k],
+                f"{meanings[name]}, at {label}",
+            )
+    result.panels = [_panel(result, found, cells, bands, k) for k in range(len(intervals))]
+    result.tabulate = partial(_tables, found.model.transform)
+    if decision.threshold is None:
+        highest = {"highest": bands[result.shown].max(axis=1)}
+        told["highest"] = f"the highest of the intervals' {result.shown} bands"
+        label = f"Estimated {found.observations.column}, at its highest"
+        result.surface = partial(Surface, cells, highest | flat, "highest", label, told)
+        return
+
+    treat = bands["treat"] > 0
+    depth = (treat * intervals.bottom).max(axis=1)
+    dig = partial(
+        Surface,
+        cells,
+        shown="dig_depth",
+        label="Depth to dig (m)",
+        quantity="depth",
+        span=(0, intervals.bounds[-1]),
+    )
+    result.surface = partial(dig, {"dig_depth": depth} | flat, meanings={"dig_depth": _DIG} | told)
+    result.layers["treat"] = FurtherLayer(partial(_to_treat, job.site, cells, treat, intervals))
+    result.layers["dig"] = FurtherLayer(
+        partial(_to_dig, job.site, cells, depth),
+        surface=partial(dig, {"dig_depth": depth}, meanings={"dig_depth": _DIG}),
+    )
+    areas = estimates.simulated_extents(
+        job, found, decision, cells, bands["exceedance"], intervals.thickness
+    )
+    result.summary |= _volumes(cells, bands, depth, intervals, density)
+    result.summary["exceeding_volume"] = estimates.percentiles(areas @ intervals.thickness)
+    for k, figures in enumerate(result.summary["intervals"]):
+        area = float(cells.weight @ treat[:, k])
+        figures |= {"treat_area": area, "treat_volume": area * intervals.thickness[k]}
+        figures["exceeding_area"] = estimates.percentiles(areas[:, k])
+    result.conclusion = f"{_conclusion(result.summary)} {result.conclusion}"
+    result.assumptions += [
+        estimates.extent_assumption(found),
+        "Digging is from the surface to the bottom of the deepest interval to treat, with upright "
+        "sides. Volumes are in the ground, before bulking, and include ground under obstacles.",
+    ]
+    if open_below := result.summary["intervals"][-1]["treat_area"]:
+        warn(
+            f"{amount(open_below)} m² is to be treated down to {intervals.bounds[-1]:g} m, the "
+            "last of --depths; the volumes leave out whatever lies deeper."
+        )
+
+
+def _band(name: str, label: str) -> str:
+    """
+    >>> _band("sd", "0-0.5 m")
+    'sd_0-0.5m'
+    """
+    return f"{name}_{label.replace(' ', '')}"
+
+
+def _panel(whole: Result, found: Modelled, cells: Cells, bands: dict[str, Array], k: int) -> Result:
+    data, shown = found.kriging.data, bands[whole.shown]
+    observed = data.xy[data.interval == k, :2]
+    label = present(found.observations.intervals).labels[k]
+    panel = Result(
+        whole.tool,
+        whole.site,
+        {},
+        f"{label}: {counted(len(observed), 'boring')}",
+        are_samples=False,
+    )
+    panel.observed = observed
+    panel.surface = partial(
+        Surface,
+        cells,
+        {"shown": shown[:, k]},
+        "shown",
+        f"Estimated {found.observations.column}",
+        span=(shown.min(), shown.max()),
+    )
+    if "treat" in bands:
+        ground = partial(chosen_ground, whole.site, cells, bands["treat"][:, k] > 0)
+        panel.layers["treat"] = FurtherLayer(ground, treat_overlay)
+    return panel
+
+
+def _volumes(
+    cells: Cells, bands: dict[str, Array], depth: Array, intervals: Intervals, density: float | None
+) -> dict[str, float]:
+    treat, risk = (
+        float(cells.weight @ bands[name] @ intervals.thickness) for name in ("treat", "risk")
+    )
+    dig = float(cells.weight @ depth)
+    found = {
+        "treat_area": float(cells.weight @ (depth > 0)),
+        "treat_volume": treat,
+        "dig_volume": dig,
+        "cover_volume": max(0.0, round(dig - treat, 6)),
+        "risk": risk,
+    }
+    if density is not None:
+        found |= {"density": density, "treat_tonnes": treat * density, "dig_tonnes": dig * density}
+    return found
+
+
+def _conclusion(summary: dict[str, Any]) -> str:
+    def volume(kind: str) -> str:
+        tonnes = f" ({amount(summary[f'{kind}_tonnes'])} t)" if "density" in summary else ""
+        return f"{amount(summary[f'{kind}_volume'])} m³{tonnes}"
+
+    return (
+        f"Treat {volume('treat')} under {amount(summary['treat_area'])} m², against a threshold of "
+        f"{summary['threshold']:g}; with its cover, dig {volume('dig')}. The expected cost of "
+        f"wrong decisions is {amount(summary['risk'])}. "
+        f"{estimates.extent_sentence(summary['exceeding_volume'], 'm³')}"
+    )
+
+
+def _pieces(grounds: list[Features], **columns: Array) -> Features:
+    """Several sets of polygons as one layer; ``columns`` have a value for each set."""
+    counts = [len(ground.shapes) for ground in grounds]
+    found = {name: np.repeat(values, counts) for name, values in columns.items()}
+    found["area"] = np.concatenate([[], *(ground.columns["area"] for ground in grounds)])
+    return Features([shape for ground in grounds for shape in ground.shapes], found)
+
+
+def _to_treat(site: Site, cells: Cells, treat: Array, intervals: Intervals) -> Features:
+    grounds = [chosen_ground(site, cells, chosen) for chosen in treat.T]
+    layer = _pieces(grounds, depth_from=intervals.top, depth_to=intervals.bottom)
+    columns = layer.columns
+    columns["volume"] = columns["area"] * (columns["depth_to"] - columns["depth_from"])
+    return layer
+
+
+def _to_dig(site: Site, cells: Cells, depth: Array) -> Features:
+    depths = np.unique(depth[depth > 0])
+    layer = _pieces([chosen_ground(site, cells, depth == one) for one in depths], dig_depth=depths)
+    layer.columns["volume"] = layer.columns["area"] * layer.columns["dig_depth"]
+    return layer
+
+
+def _tables(transform: str, result: Result) -> dict[str, Rows]:
+    if "intervals" not in result.summary:
+        return {}
+    decided = "treat_volume" in result.summary
+    heading = ["Depth", "Observations", "Mean" if transform == "none" else "Geometric mean"]
+    if decided:
+        heading += ["Treat (m²)", "Treat (m³)", "Above: P10 (m²)", "P50", "P90"]
+    rows = [heading]
+    for row in result.summary["intervals"]:
+        numbers = [row["n_observations"], in_data_units(row["mean"], transform)]
+        if decided:
+            numbers += [row["treat_area"], row["treat_volume"], *row["exceeding_area"].values()]
+        rows.append([f"{row['depth_from']:g}-{row['depth_to']:g} m", *map(amount, numbers)])
+    return {"Depth intervals": rows}

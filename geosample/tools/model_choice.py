@@ -1,0 +1,183 @@
+"""Completing a model from observations: the transform, the kind and the numbers, by likelihood."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.arrays import Array
+from ..base.phrases import counted
+from ..base.progress import Progress
+from ..errors import InputError, collect_warnings, warn
+from ..geostats import fitting
+from ..geostats.kriging import Data, Kriging
+from ..geostats.layered import LayeredKriging, LayeredModel
+from ..geostats.model import MODELS, Model
+from ..running.job import Job
+from ..site.observations import Observations
+from ..site.results import ResultOptions, place_results
+from .modelling import Modelled, ModelOptions
+
+_FEWEST = 8  # places, to fit anything
+_CLEARLY_LIKELIER = 10  # in deviance: a likelihood ratio of about 150
+
+
+def observed_model(
+    job: Job, observations: Any, source: ResultOptions, stated: ModelOptions
+) -> Modelled:
+    """Read observations, if there are any, and complete the model from them."""
+    stated.given()
+    if source.intervals is not None and job.site.is_line:
+        raise InputError("--depths gives volumes, which a line site lacks; buffer the line.")
+    observed = Observations(column=source.value or "value", intervals=source.intervals)
+    if observations is not None:
+        results = place_results(job.site, observations, source)
+        if len(results.table) or stated.free() or stated.mean is None:
+            observed = stated.observations(results, source)
+        else:
+            warn(f"{results.source.name} holds no observations, so only the model is used.")
+    elif stated.free() or stated.mean is None:
+        raise InputError(
+            "With no observations the model must be given; pass --model, --variance, --scale and "
+            "--mean (and --angle with --anisotropy)."
+        )
+    return modelled(stated, observed, job.progress.part(0, 0.25))
+
+
+def modelled(options: ModelOptions, observations: Observations, progress: Progress) -> Modelled:
+    """Fit what is omitted, choosing the transform and the kind of model by likelihood."""
+    given, free = options.given(), options.free()
+    base = _unfitted(options, observations)
+    data = observations.data(base.transform)
+    places = len(data.places)
+    enough = places >= _FEWEST and np.ptp(data.centred()) > 1e-9 * np.abs(data.z).max()
+    if free and not enough:
+        cause = f"Results from {counted(places, 'place')} are too few (it takes {_FEWEST})"
+        cause = cause if places < _FEWEST else "The values are all equal, which is not enough"
+        needed = " and ".join(checks.flag(name) for name in free if name != "nugget")
+        raise InputError(f"{cause} to fit a model; state it with --model, {needed}.")
+    if len(base.between) > 1 and options.depth_correlation is None:
+        if enough and len(data.z) - places >= _FEWEST:
+            free = [*free, "depth_correlation"]
+        else:
+            warn(
+                "Too few borings reach several intervals to tell how alike those are, so each is "
+                "mapped from its own results; pass --depth-correlation to link them."
+            )
+    fitted = list(free)
+    if not given.keys() & {"transform", "variance", "nugget", "error_sd", "mean"}:
+        transform = _likeliest_transform(base, free, observations, progress.part(0, 0.3))
+        base, data = replace(base, transform=transform), observations.data(transform)
+        fitted.insert(0, "transform")
+    if options.model is None and not enough:
+        warn("No --model was given and there is too little to choose one by; it is exponential.")
+    if isinstance(base, LayeredModel) and "variance" in free:
+        base = _likeliest_spreads(base, free, data, progress.part(0.3, 0.3))
+    if enough and (free or options.model is None):
+        kinds = MODELS if options.model is None else (options.model,)
+        if options.model is None:
+            fitted.append("model")
+        fits = [
+            fitting.fit(replace(base, model=kind), free, data, progress.part(0.3, 1).step(k, 4))
+            for k, kind in enumerate(kinds)
+        ]
+        base = min(fits, key=lambda fit: fit.deviance).model
+    _warn_of_scales(options, base, data.z)
+    if options.free():
+        fitting.warn_if_unsupported(base, free, data)
+    kriging = LayeredKriging(base, data) if isinstance(base, LayeredModel) else Kriging(base, data)
+    return Modelled(kriging, observations, fitted)
+
+
+def _unfitted(options: ModelOptions, observations: Observations) -> Model:
+    """The model with what is stated, flat or in depth intervals."""
+    intervals, given = observations.intervals, options.given()
+    if intervals is None:
+        if options.depth_correlation is not None:
+            raise InputError(
+                "--depth-correlation is between the intervals of --depths; pass those."
+            )
+        return Model(**given)
+    sampled = set(observations.table["interval"])
+    bare = [label for k, label in enumerate(intervals.labels) if k not in sampled]
+    if bare and options.mean is None:
+        raise InputError(
+            f"No result lies at {checks.listing(bare)}, so nothing can be said of that ground; "
+            "choose --depths whose intervals were all sampled."
+        )
+    correlation = checks.fraction("depth_correlation", options.depth_correlation or 0, zero=True)
+    return LayeredModel(
+        **given, depth_correlation=min(correlation, 0.9999), spreads=(1.0,) * len(intervals)
+    )
+
+
+def _likeliest_spreads(
+    base: LayeredModel, free: list[str], data: Data, progress: Progress
+) -> Model:
+    """Each interval's own standard deviation, if that is clearly likelier than one for all.
+
+    Clean ground at depth hardly varies, and would otherwise make the top look surer than it is.
+    """
+    count = np.bincount(data.interval, minlength=len(base.spreads))
+    squares = np.bincount(data.interval, data.centred() ** 2, len(count))
+    pooled = squares.sum() / max(1, len(data.z) - len(count))
+    # Two results' worth of the pooled variance keeps a small or even interval from having none.
+    spreads = np.sqrt((squares + 2 * pooled) / (count.clip(1) + 1) / pooled)
+    if spreads.max() < 1.4 * spreads.min():
+        return base
+    own = replace(base, spreads=tuple(spreads.round(3).tolist()))
+    alike, apart = (fitting.fit(model, free, data, progress).deviance for model in (base, own))
+    return own if apart < alike - _CLEARLY_LIKELIER - 2 * (len(count) - 2) else base
+
+
+def _warn_of_scales(options: ModelOptions, model: Model, z: Array) -> None:
+    """Options that seem to be meant for another scale than the model's."""
+    if len(z) < 3 or not z.std():
+        return
+    spread = max(z.std(), math.sqrt(options.variance or 0))
+    if model.mean is not None and abs(model.mean - z.mean()) > 5 * spread:
+        warn(
+            f"--mean {model.mean:g} is far from the observations' {z.mean():.3g}; it must be on "
+            f"the model's scale (--transform {model.transform})."
+        )
+    stated = (options.variance, options.nugget, options.error_sd, options.mean)
+    skewed = z.min() > 0 and np.mean((z - z.mean()) ** 3) > 1.5 * z.std() ** 3
+    if options.transform is None and any(value is not None for value in stated) and skewed:
+        warn(
+            "The stated model is taken to be in the data's own units, although they are skewed; "
+            "pass --transform to say which scale it is on."
+        )
+
+
+def _likeliest_transform(
+    base: Model, free: list[str], observations: Observations, progress: Progress
+) -> str:
+    """``log`` if the values are clearly likelier as lognormal than as normal.
+
+    A few zeros do not change the answer: the user must then say what they mean.
+    """
+    positive = observations.positive()
+    if len(positive.values) < max(0.6 * len(observations.values), _FEWEST):
+        return "none"
+    deviances = {}
+    for transform in ("none", "log"):
+        with collect_warnings(pass_on=False):
+            data = positive.data(transform)
+        lacking = base.mean is None and len(set(data.interval)) < len(base.between)
+        if len(data.places) < _FEWEST or not np.ptp(data.centred()) or lacking:
+            return "none"
+        model = fitting.fit(base, free, data, progress).model
+        jacobian = 2 * data.z.sum() if transform == "log" else 0
+        parts = fitting.spatial_blocks(data)
+        deviances[transform] = fitting.deviance(model, parts, restricted=False) + jacobian
+    if deviances["log"] > deviances["none"] - _CLEARLY_LIKELIER:
+        return "none"
+    warn(
+        f"{observations.column!r} is clearly skewed, so its natural logarithm is modelled; "
+        "pass --transform to choose."
+    )
+    return "log"
