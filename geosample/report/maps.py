@@ -196,6 +196,8 @@ class Map:
             drawn: Any = self.ax.imshow(
                 band, extent=extent, transform=placed, interpolation="nearest", **style
             )
+            # Matplotlib 3.6 cannot lay out a clipped image that has its own transform.
+            drawn.set_in_layout(False)
         else:
             x, y = self.site.frame.to_plane(cells.xy).T
             drawn = self.ax.scatter(x, y, 2, values, rasterized=True, **style)

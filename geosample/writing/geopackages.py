@@ -19,7 +19,7 @@ class OpenGeoPackage:
         self.path = path
         self._version = 0
         try:
-            self._connection = sqlite3.connect(path, _PATIENCE, check_same_thread=False)
+            self._connection = sqlite3.connect(path, timeout=_PATIENCE, check_same_thread=False)
         except sqlite3.Error as error:
             raise self._failure(error) from None
 
