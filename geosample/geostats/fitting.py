@@ -53,6 +53,7 @@ def deviance_terms(model: Model, parts: list[Data]) -> tuple[float, float, float
         ones = design[:, 0]
         residual = z - ones @ z / (ones @ ones) * ones
         return log_determinant, (residual**2).sum(), math.log(ones @ ones)
+    design = design[:, design.any(axis=0)]
     information = design.T @ design
     residual = z - design @ np.linalg.solve(information, design.T @ z)
     return log_determinant, (residual**2).sum(), np.linalg.slogdet(information)[1]
@@ -73,6 +74,7 @@ def scale_range(data: Data) -> tuple[float, float]:
 
 def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -> Fit:
     """The likeliest values of the ``free`` parameters, to four figures; the rest are ``base``'s."""
+    data = data.varying()
     parts = spatial_blocks(data)
     spread = float(np.mean((data.centred() if base.mean is None else data.z - base.mean) ** 2))
     shortest, longest = scale_range(data)
@@ -130,6 +132,7 @@ def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
     remedy = "consider stating --variance and --scale from experience"
     if (places := len(data.places)) < 30:
         warn(f"A model fitted to {places} places is unreliable (30 is a usual least); {remedy}.")
+    data = data.varying()
     parts = spatial_blocks(data)
     spread = float(np.var(data.centred(), ddof=1))
     white = replace(model, variance=1e-9 * spread, nugget=spread, error_sd=0)

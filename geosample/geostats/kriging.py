@@ -45,6 +45,10 @@ class Data:
         """The values less the mean of their interval."""
         return self.z - self.z.mean()
 
+    def varying(self) -> Data:
+        """The values that can tell how the ground varies."""
+        return self
+
     def covariance(self, model: Model) -> Array:
         matrix = model.covariance(self.xy, self.xy)
         matrix[np.diag_indices_from(matrix)] += model.nugget + model.error_sd**2 / self.count

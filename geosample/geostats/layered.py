@@ -80,6 +80,13 @@ class LayeredData(Data):
         count = np.bincount(self.interval).clip(1)
         return self.z - (np.bincount(self.interval, self.z) / count)[self.interval]
 
+    def varying(self) -> Data:
+        """Without intervals of all one value, such as a detection limit, unless that leaves none."""
+        widest = np.zeros(self.interval.max(initial=0) + 1)
+        np.maximum.at(widest, self.interval, np.abs(self.centred()))
+        varies = widest[self.interval] > 1e-9 * np.abs(self.z).max(initial=0)
+        return self.take(varies) if varies.any() else self
+
     @cached_property
     def _one_boring(self) -> tuple[Array, ...]:
         place = self.xy[:, 0] + 1j * self.xy[:, 1]

@@ -58,7 +58,8 @@ def posterior(best: Model, fitted: list[str], data: Data, progress: Progress = S
     scales_freely = (
         "variance" in free and not best.error_sd and ("nugget" in free or not best.nugget)
     )
-    freedom = len(data.z) - (len(best.between) if best.mean is None else 0)
+    data = data.varying()
+    freedom = len(data.z) - (len(set(data.interval)) if best.mean is None else 0)
     models, deviances = _grid(best, free, data, scales_freely), []
     for k, model in enumerate(models):
         progress(k / len(models))

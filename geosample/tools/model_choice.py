@@ -23,6 +23,7 @@ from ..site.results import ResultOptions, place_results
 from .modelling import Modelled, ModelOptions
 
 _FEWEST = 8  # places, to fit anything
+_LEAST_SPREAD = 0.2  # of an interval's standard deviation over the others'
 _CLEARLY_LIKELIER = 10  # in deviance: a likelihood ratio of about 150
 
 
@@ -123,13 +124,16 @@ def _likeliest_spreads(
     Clean ground at depth hardly varies, and would otherwise make the top look surer than it is.
     """
     count = np.bincount(data.interval, minlength=len(base.spreads))
-    squares = np.bincount(data.interval, data.centred() ** 2, len(count))
-    pooled = squares.sum() / max(1, len(data.z) - len(count))
-    # Two results' worth of the pooled variance keeps a small or even interval from having none.
-    spreads = np.sqrt((squares + 2 * pooled) / (count.clip(1) + 1) / pooled)
+    variances = np.bincount(data.interval, data.centred() ** 2, len(count)) / (count - 1).clip(1)
+    varying = data.varying()
+    pooled = (varying.centred() ** 2).sum() / (len(varying.z) - len(set(varying.interval)))
+    spreads = np.where(count >= _FEWEST, np.sqrt(variances / pooled).clip(_LEAST_SPREAD), 1)
     if spreads.max() < 1.4 * spreads.min():
         return base
     own = replace(base, spreads=tuple(spreads.round(3).tolist()))
+    # An interval of all one value is no part of the likelihood, and speaks for itself.
+    if len(varying.z) < len(data.z):
+        return own
     alike, apart = (fitting.fit(model, free, data, progress).deviance for model in (base, own))
     return own if apart < alike - _CLEARLY_LIKELIER - 2 * (len(count) - 2) else base
 
@@ -171,8 +175,8 @@ def _likeliest_transform(
         if len(data.places) < _FEWEST or not np.ptp(data.centred()) or lacking:
             return "none"
         model = fitting.fit(base, free, data, progress).model
-        jacobian = 2 * data.z.sum() if transform == "log" else 0
-        parts = fitting.spatial_blocks(data)
+        jacobian = 2 * data.varying().z.sum() if transform == "log" else 0
+        parts = fitting.spatial_blocks(data.varying())
         deviances[transform] = fitting.deviance(model, parts, restricted=False) + jacobian
     if deviances["log"] > deviances["none"] - _CLEARLY_LIKELIER:
         return "none"

@@ -19,7 +19,9 @@ DEPTHS = [0, 0.5, 1, 2]
 MODEL = {"model": "exponential", "variance": 1, "scale": 30, "transform": "log"}
 LAYERED = {**MODEL, "depths": DEPTHS, "depth_correlation": 0.5}
 COSTS = {"false_negative_cost": 10, "false_positive_cost": 2}
-LEAD = np.array([[900, 50, 10], [60, 700, 20], [40, 30, 10], [80, 20, 5], [30, 20, 600], [20, 9, 8]])
+LEAD = np.array(
+    [[900, 50, 10], [60, 700, 20], [40, 30, 10], [80, 20, 5], [30, 20, 600], [20, 9, 8]]
+)
 LIMITS = pd.DataFrame({"analyte": ["Pb", "As"], "limit": [400, 20_000], "unit": ["mg/kg", "ug/kg"]})
 
 
@@ -69,7 +71,9 @@ def test_volumes_add_up_in_every_output(run):
     summary, cells = plan.summary, plan.points
     treated = cells[cells["treat"] == 1]
     depth = treated.groupby("cell_id")["depth_to"].max()
-    assert summary["treat_volume"] == pytest.approx(4 * (treated.depth_to - treated.depth_from).sum())
+    assert summary["treat_volume"] == pytest.approx(
+        4 * (treated.depth_to - treated.depth_from).sum()
+    )
     assert summary["dig_volume"] == pytest.approx(4 * depth.sum())
     assert summary["cover_volume"] == pytest.approx(summary["dig_volume"] - summary["treat_volume"])
     assert summary["cover_volume"] > 0
@@ -106,7 +110,9 @@ def test_one_value_for_the_whole_site_exceeds_all_or_nothing():
 
 def test_limits_decide_on_each_samples_worst_ratio():
     arsenic = [[5, 5, "<50"], [40, 5, 5], [30, 5, 5], [5, 5, 5], ["<2", 5, 5], [5, 5, 5]]
-    lab = pd.concat([table(), table(arsenic, "Arsenic"), table(LEAD * 100, "Zinc")], ignore_index=True)
+    lab = pd.concat(
+        [table(), table(arsenic, "Arsenic"), table(LEAD * 100, "Zinc")], ignore_index=True
+    )
     plan = gs.krige(SITE, lab, limits=LIMITS, points=XY, **LAYERED)
     as_used = [[5, 5, 0], [40, 5, 5], [30, 5, 5], [5, 5, 5], [1, 5, 5], [5, 5, 5]]
     expected = np.maximum(LEAD / 400, np.array(as_used) / 20).ravel()
@@ -133,12 +139,16 @@ def test_rules_for_non_detects(rule, expected):
         lab = pd.DataFrame({"x": [10, 50], "y": [10, 30], "zinc": [cell, "12"]})
         options = {"variance": 1, "scale": 9, "nondetect": rule, "detection_limit": limit}
         plan = gs.krige(SITE, lab, points=XY[:1], **options)
-        assert (plan.points["mean"][0], plan.summary["n_nondetects"]) == pytest.approx((expected, 1))
+        assert (plan.points["mean"][0], plan.summary["n_nondetects"]) == pytest.approx(
+            (expected, 1)
+        )
 
 
 def test_a_boring_is_worth_what_its_unlinked_intervals_are_worth_apart():
     options = {**MODEL, **COSTS, "threshold": 400, "cell_size": 5, "nugget": 0.1}
-    plan = gs.voi_design(SITE, table(), n=2, effort="quick", depths=DEPTHS, depth_correlation=0, **options)
+    plan = gs.voi_design(
+        SITE, table(), n=2, effort="quick", depths=DEPTHS, depth_correlation=0, **options
+    )
     flats = [gs.voi_design(SITE, table()[k::3], points=plan.points, **options) for k in range(3)]
     for key in ("voi", "risk_before"):
         expected = np.diff(DEPTHS) @ [flat.summary[key] for flat in flats]
@@ -150,11 +160,15 @@ def test_a_boring_is_worth_what_its_unlinked_intervals_are_worth_apart():
 def test_clean_ground_at_depth_does_not_make_the_top_look_sure():
     rng = np.random.default_rng(0)
     xy = rng.uniform(0, 40, (25, 2))
-    top = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "depth": 0.2, "v": np.exp(rng.normal(4, 1, 25))})
-    lab = pd.concat([top, top.assign(depth=0.7, v="<5"), top.assign(depth=1.5, v="<5")], ignore_index=True)
+    top = pd.DataFrame(
+        {"x": xy[:, 0], "y": xy[:, 1], "depth": 0.2, "v": np.exp(rng.normal(4, 1, 25))}
+    )
+    lab = pd.concat(
+        [top, top.assign(depth=0.7, v="<5"), top.assign(depth=1.5, v="<5")], ignore_index=True
+    )
     options = {"points": [(59, 39)], "transform": "log", "model": "exponential"}
     flat, layered = gs.krige(SITE, top, **options), gs.krige(SITE, lab, depths=DEPTHS, **options)
-    assert layered.points["sd"][0] == pytest.approx(flat.points["sd"][0], rel=0.4)
+    assert layered.points["sd"][0] == pytest.approx(flat.points["sd"][0], rel=0.1)
 
 
 @given(st.floats(0, 2), st.floats(0, 2))
