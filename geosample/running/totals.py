@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Array
-from ..base.phrases import counted
+from ..base.phrases import amount, counted
 from ..errors import Cancelled, GeosampleError, collect_warnings, warn
+from ..geometry import shapes
 from ..result import Result
 from ..site import Site
 from ..site.parcels import regions
@@ -29,6 +30,7 @@ def totals_of(job: Job, groups: list[Result], points: Any) -> Totals:
     """``points`` are those that the user gave in place of a search, if any."""
     site, score = job.site, groups[0].totals
     figures = _joined(job, groups)
+    _warn_of_other_reading(site, groups)
     if points is None:
         xy = _gathered(site, groups) if score else np.empty((0, 2))
     else:
@@ -72,6 +74,25 @@ def _given(site: Site, groups: list[Result], source: Any, counted_in_totals: boo
     if (shared := holders > 1).any():
         warn(f"Points on several groups are listed for each: {points.layer.rows(shared)}.")
     return points.xy
+
+
+def _warn_of_other_reading(site: Site, groups: list[Result]) -> None:
+    """One group's lines may mean something else alone: a hole is an area, and a side a line."""
+    if site.is_line or not (shapely.get_dimensions(site.local_features) == 1).any():
+        return
+    if lines := sum(group.site.is_line for group in groups):
+        warn(
+            f"Open lines make {counted(lines, 'group')}, planned along the lines and not on any "
+            "area beside them; for an area, give each group a closed outline of its own."
+        )
+    drawn = site.frame.shapes_to_local(np.array([group.site.geometry for group in groups]), None)
+    beyond = shapes.union(shapes.parts(shapely.make_valid(drawn), 2)).difference(site.drawn).area
+    if beyond > 1e-3 * site.drawn.area:
+        warn(
+            f"The groups are planned on {amount(beyond)} m² that the whole site lacks, such as a "
+            "hole drawn in another group; the site's area, and any total scored on it, leave that "
+            "ground out. Pass holes as --exclude."
+        )
 
 
 def _warn_of_overlap(site: Site, groups: list[Result]) -> None:

@@ -169,3 +169,16 @@ def test_an_id_that_a_stray_existing_sample_has_is_not_given_again_unsaid():
         plan = gs.grid_design(lots, crs="local", by="lot", spacing=30, existing=old)
         assert ("a-S001" in set(plan.points["sample_id"])) == clashes
         assert any("(a-S001)" in text for text in plan.summary["warnings"]) == clashes
+
+
+def test_groups_of_lines_that_mean_something_else_alone_are_pointed_out():
+    def warnings(second):
+        drawn = [shapely.box(0, 0, 100, 100).exterior, second]
+        lots = gpd.GeoDataFrame({"lot": ["a", "b"]}, geometry=drawn)
+        plan = gs.candidate_cells(lots, crs="local", by="lot", cell_size=20)
+        return " ".join(plan.summary["warnings"])
+
+    assert "3,600 m² that the whole site lacks" in warnings(shapely.box(20, 20, 80, 80).exterior)
+    side = shapely.LineString([(100, 0), (150, 0), (150, 100), (100, 100)])
+    assert "Open lines make 1 group" in warnings(side)
+    assert not warnings(shapely.box(100, 0, 200, 100).exterior)
