@@ -20,21 +20,11 @@ from ..geometry.cells import round_size
 from ..geometry.raster import Raster
 from ..result import Marks, Overlay, Result, Surface
 from . import palette
+from .labels import label_offsets
 from .palette import literal
 
 _MOST_LABELS = 160
 _MOST_FOOTPRINTS = 400
-_LIFT = 5.0  # points from a place up to its label
-
-
-def _lifts(xy: Array, marks: list[Marks]) -> Array:
-    """How far each label must stand above its place to clear the marks there."""
-    lifts = np.full(len(xy), _LIFT)
-    for mark in marks:
-        if mark.size:
-            there = np.isin(xy @ [1, 1j], mark.xy @ [1, 1j])
-            lifts[there] = np.maximum(lifts[there], mark.size / 2 + 2.5)
-    return lifts
 
 
 class Map:
@@ -43,6 +33,7 @@ class Map:
     def __init__(self, result: Result, ax: Axes) -> None:
         self.result, self.site, self.ax = result, result.site, ax
         self.key: list[Any] = []
+        self.marked = [np.empty((0, 3))]  # x, y and radius of each mark, for labels to avoid
 
     def draw(self) -> None:
         result, site = self.result, self.site
@@ -116,7 +107,7 @@ class Map:
                 colour = palette.LINES[colour % len(palette.LINES)]
             self._marks(mark.xy, mark.label, mark.marker, colour, mark.size or usual, mark.hollow)
         if labels is not None:
-            self._labels(*labels, lift=_lifts(labels[0], marks))
+            self._labels(*labels)
 
     def _overview(self) -> Array:
         """The points of a portfolio's groups, in the whole site's working metres."""
@@ -156,20 +147,26 @@ class Map:
         bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, pad=0.02)
         bar.set_label(literal(label), family=palette.fonts())
 
-    def _labels(self, xy: Array, labels: Any, lift: Any = _LIFT) -> None:
-        if len(labels) > _MOST_LABELS:
+    def _labels(self, xy: Array, labels: Any) -> None:
+        if not 0 < len(labels) <= _MOST_LABELS:
             return
-        lifts = np.broadcast_to(lift, len(xy))
         halo = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
-        for place, label, up in zip(self.site.frame.to_plane(xy), labels, lifts, strict=False):
+        places, marked = self.site.frame.to_plane(xy), np.concatenate(self.marked)
+        texts, font = [str(label) for label in labels], 8 if len(labels) <= 50 else 5.5
+        # The layout is not settled yet, so this scale is a little small, which errs to safety.
+        low, high, _ = self._view()
+        scale = (self.ax.bbox.size * 72 / self.ax.figure.dpi / (high - low)).min()
+        offsets = label_offsets(places * scale, texts, font, marked[:, :2] * scale, marked[:, 2])
+        for place, text, offset in zip(places, texts, offsets, strict=True):
             self.ax.annotate(
-                literal(label),
+                literal(text),
                 tuple(place),
-                (0, up),
+                tuple(offset),
                 textcoords="offset points",
                 ha="center",
+                va="center",
                 zorder=5,
-                fontsize=8 if len(labels) <= 50 else 5.5,
+                fontsize=font,
                 color=palette.INK,
                 family=palette.fonts(),
                 bbox=halo,
@@ -240,21 +237,27 @@ class Map:
             style |= {"markerfacecolor": "none", "markeredgewidth": 1}
         elif marker != "x":
             style |= {"markeredgecolor": "white", "markeredgewidth": size / 9}
-        self.ax.plot(*self.site.frame.to_plane(xy).T, markersize=size, zorder=6, **style)
+        places = self.site.frame.to_plane(xy)
+        self.ax.plot(*places.T, markersize=size, zorder=6, **style)
+        self.marked.append(np.column_stack([places, np.full(len(xy), size / 2)]))
         if label:
             self.key.append(
                 Line2D([], [], label=label, markersize=max(6.5, min(size, 12)), **style)
             )
 
-    def _furniture(self) -> None:
-        ax, frame = self.ax, self.site.frame
-        low, high = frame.to_plane(np.reshape(self.site.shape.bounds, (2, 2)))
+    def _view(self) -> tuple[Array, Array, float]:
+        """The map's corners, and the margin that they leave round the site."""
+        held = np.reshape(self.site.shape.bounds, (2, 2))
+        if self.result.are_sampled:  # results off the site count, so they are shown
+            held = np.vstack([held, *(mark.xy for mark in self.result.marks or [])])
+        low, high = self.site.frame.to_plane(np.array([held.min(axis=0), held.max(axis=0)]))
         span = np.maximum(high - low, 0.35 * (high - low).max())
         pad = 0.07 * span.max()
-        (west, south), (east, north) = (
-            (low + high - span) / 2 - (pad, 1.6 * pad),
-            (low + high + span) / 2 + pad,
-        )
+        return (low + high - span) / 2 - (pad, 1.6 * pad), (low + high + span) / 2 + pad, pad
+
+    def _furniture(self) -> None:
+        ax, frame = self.ax, self.site.frame
+        (west, south), (east, north), pad = self._view()
         ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
         ax.ticklabel_format(useOffset=False, style="plain")
         ax.tick_params(labelsize=7, colors="#6b7480")

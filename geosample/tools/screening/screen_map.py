@@ -47,7 +47,7 @@ def labels(locations: pd.DataFrame) -> tuple[Array, list[str]]:
         exceeding = locations[locations["status"] == EXCEEDS]
         locations = exceeding.nlargest(_MOST_LABELS, "worst_ratio")
     texts = [
-        f"{row.sample_id} ({times(row.worst_ratio)}×)" if row.status == EXCEEDS else row.sample_id
+        f"{row.sample_id}\n{times(row.worst_ratio)}×" if row.status == EXCEEDS else row.sample_id
         for row in locations.itertuples()
     ]
     return locations[["x", "y"]].to_numpy(float), texts
