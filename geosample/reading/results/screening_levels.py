@@ -13,28 +13,15 @@ import pandas as pd
 
 from ...base.checks import listing
 from ...errors import InputError, warn
-from .. import columns
-from ..deliverables import read_deliverable
 from ..layer import Layer
 from ..settings import Reading
 from ..values import is_missing, is_numeric, read_numbers
+from .level_files import LAYOUT, level_columns, level_layer, split_cell
 from .model import Results
 from .substances import cas_number, identity, is_known
 from .units import OTHER, convert, parse_unit, split_unit
 
-_ANALYTE = re.compile(
-    r"(analyte|chem(ical)?|substance|parameter|param|determinand|determinant|compound|contaminant"
-    r"|constituent|element|pollutant|metal|stoff?|paramètre)s?(name)?|name|.*(物質|物质|項目|项目)名?"
-)
-_LIMIT = re.compile(
-    r"limit|level|threshold|criteri|standard|guideline|value|wert|waarde|valeur|seuil"
-    r"|基準|標準|标准|筛选值|限值"
-)
-_UNIT = re.compile(r".*units?|uom|einheit|eenheid|unité|単位|單位|单位")
-_CAS = re.compile(r"cas(no|nr|rn|number|nummer|registrynumber|番号|号|编号)?")
-_COUNTER = re.compile(r"|no|nr|f?id|row|index|unnamed0|番号|序号")
 _NO_LEVEL = re.compile(r"n[lve]|no (limit|value)", re.IGNORECASE)
-_LAYOUT = "give it the columns analyte, limit and perhaps unit"
 
 
 @dataclass(frozen=True)
@@ -153,13 +140,13 @@ def _converted(value: float, unit: str, to: str) -> float | None:
 
 def read_levels(source: Any, reading: Reading) -> Levels:
     """From a table, or a dict such as ``{"Lead": 200, "Benzene": "500 µg/kg"}``."""
-    layer = _layer(source, replace(reading, sheet=None, x=None, y=None))
+    layer = _layer(source, reading)
     table = layer.table.drop(columns="geometry", errors="ignore")
     if len(table) == 1 and any(map(is_known, table.columns)):  # a column for each analyte
         table = pd.DataFrame({"analyte": table.columns, "limit": table.iloc[0].to_numpy()})
         table.index += 1
     layer = replace(layer, table=pd.DataFrame(table))
-    analyte, cas, unit, limit = _columns(layer)
+    analyte, cas, unit, limit = level_columns(layer)
     names, numbers, units = (_texts(layer, column) for column in (analyte, cas, unit))
     written = _texts(layer, limit)
     values, own_units = _numbers(layer, limit, reading)
@@ -175,7 +162,7 @@ def read_levels(source: Any, reading: Reading) -> Levels:
         text = "" if _NO_LEVEL.fullmatch(written[k]) else written[k]
         levels.append(Level(name, number, values[k], text, stated, row))
     if not any(level.written for level in levels):
-        raise InputError(f"{layer.name} holds no limits; {_LAYOUT}.")
+        raise InputError(f"{layer.name} holds no limits; {LAYOUT}.")
     return Levels(layer.name, tuple(levels))
 
 
@@ -192,7 +179,7 @@ def _layer(source: Any, reading: Reading) -> Layer:
         return Layer(named if named.index.is_unique else named.reset_index(drop=True), "--limits")
     if isinstance(source, int | float):
         raise InputError(f"--limits is a table, not {source}; for one limit pass --threshold.")
-    return read_deliverable(source, reading, ()).results
+    return level_layer(source, reading)
 
 
 def _texts(layer: Layer, column: Any) -> list[str]:
@@ -205,66 +192,11 @@ def _texts(layer: Layer, column: Any) -> list[str]:
     ]
 
 
-def _split_cell(cell: Any) -> tuple[Any, str]:
-    """A limit, and any unit that is written after it."""
-    match = isinstance(cell, str) and re.fullmatch(r"\s*([\d.,' ]*\d)\s*(\D.*)", cell)
-    return (match[1], match[2].strip()) if match and parse_unit(match[2]) else (cell, "")
-
-
 def _numbers(layer: Layer, column: Any, reading: Reading) -> tuple[list[float], list[str]]:
     """A cell that is no plain number is NaN: it matters only if its analyte was measured."""
-    split = [_split_cell(cell) for cell in layer.table[column]]
+    split = [split_cell(cell) for cell in layer.table[column]]
     table = layer.table.copy()
     table[column] = pd.Series([c if is_numeric(c) else "" for c, _ in split], table.index, object)
     found = read_numbers(replace(layer, table=table), column, reading.decimal_mark)
     values = [math.nan if b else float(v) for v, b in zip(found.numbers, found.below, strict=True)]
     return values, [unit for _, unit in split]
-
-
-def _columns(layer: Layer) -> tuple[Any, Any, Any, Any]:
-    """Those of the analyte, CAS number, unit and limit, by heading or else by cells."""
-    left = layer.columns
-
-    def take(heading: re.Pattern[str], holds: Any) -> Any:
-        named = [column for column in left if heading.fullmatch(columns.stem(column))]
-        likely = [column for column in named or left if _share(layer, column, holds) >= 0.5]
-        found = next(iter(likely or named), None)
-        if found is not None:
-            left.remove(found)
-        return found
-
-    cas, analyte, unit = take(_CAS, cas_number), take(_ANALYTE, is_known), take(_UNIT, parse_unit)
-    if analyte is None and cas is None:
-        raise InputError(
-            f"{layer.name} has no column of analytes among {listing(layer.columns)}; {_LAYOUT}."
-        )
-    return analyte, cas, unit, _limit_column(layer, left)
-
-
-def _limit_column(layer: Layer, left: list[Any]) -> Any:
-    numeric = [
-        column
-        for column in left
-        if not _COUNTER.fullmatch(columns.key(column))
-        and _share(layer, column, lambda cell: is_numeric(_split_cell(cell)[0])) > 0
-    ]
-    exact = [column for column in left if columns.stem(column) == "limit"]
-    found = exact or numeric or [c for c in left if _LIMIT.search(columns.key(c))]
-    if not found:
-        raise InputError(
-            f"{layer.name} has no column of limits among {listing(layer.columns)}; {_LAYOUT}."
-        )
-    if len(found) > 1:
-        raise InputError(
-            f"{layer.name} has several columns that could be the limits ({listing(found)}); "
-            "head the one that applies 'limit'."
-        )
-    if others := [column for column in numeric if column != found[0]]:
-        warn(f"The limits are column {found[0]!r} of {layer.name}; not used: {listing(others)}.")
-    return found[0]
-
-
-def _share(layer: Layer, column: Any, holds: Any) -> float:
-    """Of a column's filled cells, the share that pass a test."""
-    cells = [str(cell) for cell in layer.table[column] if not is_missing(cell)]
-    return sum(bool(holds(cell)) for cell in cells) / max(len(cells), 1)
