@@ -22,6 +22,8 @@ _LEFT = 12  # columns among which the analytes and the labels are looked for
 _OF_ANALYTES = ("unit", *labels.LIMITS, "cas")
 _NOT_SAMPLES = (*_OF_ANALYTES, "analyte", "aside", "guideline", "summary")
 _FLAG = re.compile(r"[<>=]|[A-Za-z*+, -]{1,5}\d?")
+_CODE = re.compile(r"(?i)[a-z]{1,6}[-_ ]?\d{1,3}(?!\d)\S*( ?\(.*\))?|.*(dup|blank).*")
+_LEACHED = re.compile(r"(?i)leach|eluat|tclp|splp|溶出|浸出")
 _MEASURED = re.compile(r"[<>]?[-\d\s.,/:–~'\"°]*\d.{0,4}|\d+.[A-Za-z]{3}.\d+.*|\d.*[NSEW]")
 
 
@@ -52,31 +54,38 @@ def analyte_column(grid: Grid, known: frozenset[str]) -> int | None:
         scores.append(len({rows[r][k] for r in named}) + 2 * is_headed + 2 * is_placed)
         firsts.append((named or plain or [0])[0])
     column = int(np.argmax(scores))
-    if not scores[column]:
-        return None
-    first = firsts[column]
-    valued_columns = np.flatnonzero(numbers[first:].any(axis=0))
+    is_across = scores[column] and _runs_across(head, numbers, column, firsts[column], known)
+    return column if is_across else None
+
+
+def _runs_across(head: Grid, numbers: Array, column: int, first: int, known: frozenset[str]) -> bool:
+    """Whether the rows above the first analyte name samples, and not the columns of a list."""
+    valued = [int(k) for k in np.flatnonzero(numbers[first:].any(axis=0)) if k > column]
     holds = (head.cells[first:] != "").mean(axis=0) > 0.3
-    headings = 0
-    for row, cells in enumerate(rows[:first]):
+    is_named, samples = False, set(valued)
+    for row in range(first):
+        cells = head.texts(row)
         kinds = [labels.kind(cell) for cell in cells]
+        is_named |= any(kind in (*labels.NAMING, "place") for kind in kinds)
         if numbers[row].any():
             continue
         # Headings of samples over their own columns, or analytes across: a row is a sample.
         over = [k for k, kind in enumerate(kinds) if kind in labels.OF_SAMPLES and holds[k]]
-        if any(k != column for k in over) and (cells[column] or len(over) > 1):
-            is_label = len(over) == 1 and kinds[column] != "analyte" and over[0] < column
-            if not (is_label or _is_label_row(kinds, over, column)):
-                return None
-        across = {cells[k] for k in valued_columns if k > column and not kinds[k]}
+        is_listed = any(k != column for k in over) and (cells[column] or len(over) > 1)
+        if is_listed and not _is_label_row(kinds, over, column):
+            return False
+        across = {cells[k] for k in valued if cells[k] and not kinds[k]}
         if 2 * sum(labels.is_analyte(cell, known) for cell in across) > len(across):
-            return None
-        headings += any(kind in labels.NAMING for kind in kinds)
-        if kinds.count("result") == 1 and kinds[column] == "analyte" and not headings:
-            return None
-    names = [cells[column] for cells in rows[first:] if cells[column]]
+            return False
+        if not is_named and (
+            (kinds.count("result") == 1 and kinds[column] == "analyte")
+            or any(cells[k] and holds[k] and not kinds[k] for k in range(column))
+        ):
+            return False
+        samples -= {k for k in valued if kinds[k] in _NOT_SAMPLES}
+    names = [name for name in head.cells[first:, column] if name != ""]
     is_repeated = len(names) > 3 and 2 * len(set(names)) <= len(names)
-    return None if is_repeated and not headings else column
+    return bool(valued) if is_named else len(samples) > 1 and not is_repeated
 
 
 def _is_label_row(kinds: list[str], over: list[int], column: int) -> bool:
@@ -211,6 +220,8 @@ class _Block:
         for kind in ("qualifier", *labels.LIMITS, "cas"):
             table[kind] = part(kind)
         table["section"] = np.repeat(sections, count)
+        is_leached = each(_LEACHED.search, table["section"])
+        table["matrix"] = np.where(is_leached, "leachate", table.get("matrix", "")).astype(object)
         # An empty cell was not analysed, unless its sample's own flag or limit says otherwise.
         kept = ~each(lambda cell: is_missing(cell) or str(cell) == "/", table["result"])
         kept |= ~each(is_missing, table["qualifier"])
@@ -310,13 +321,28 @@ class _Block:
             fixed = [k for k, kind in kinds.items() if kind in _OF_ANALYTES]
             is_shared = len(fixed) == len({kinds[k] for k in fixed})
             after = [k for k in places if k > max(fixed, default=0)]
-            return after if is_shared and 2 * len(after) > len(places) else places
+            places = after if is_shared and 2 * len(after) > len(places) else places
+            return self._from_first_of_a_series(places)
         patterns = {_pattern(self._headings(k)[0]) for k in described}
         return [
             k
             for k in places
-            if described[0] <= k <= described[-1] or _pattern(self._headings(k)[0]) in patterns
+            if described[0] <= k <= described[-1]
+            or _pattern(self._headings(k)[0]) in patterns
+            or (k > described[-1] and _CODE.fullmatch(self._headings(k)[0]))
         ]
+
+    def _from_first_of_a_series(self, places: list[int]) -> list[int]:
+        """Without titles in words that stand before samples with codes such as B1 and B2."""
+        names = [self._headings(k)[0] for k in places]
+        counts = Counter(map(_pattern, names))
+        is_title = [
+            counts[_pattern(name)] == 1 and " " in name and not _CODE.fullmatch(name)
+            for name in names
+        ]
+        start = is_title.index(False) if False in is_title else 0
+        coded = sum(bool(_CODE.fullmatch(name)) for name in names[start:])
+        return places[start:] if coded > max(1, (len(names) - start) / 2) else places
 
     def _names_samples(self, row: int, places: list[int]) -> bool:
         cells = self.texts[row]
@@ -339,7 +365,7 @@ class _Block:
                     rows.setdefault("matrix", [value] * len(samples))
             is_title = len(samples) > 1 and sum(map(bool, cells[at + 1 :])) < 2
             is_title &= not all(values) or not label or row not in self.labelled
-            if not any(values) or (is_title and kind not in ("depth", "date", "place")):
+            if all(map(is_missing, values)) or (is_title and kind not in ("depth", "date", "place")):
                 continue
             if is_title and row < min(self._naming_rows(places), default=0):
                 continue

@@ -87,12 +87,17 @@ def results_of(grid: Grid, reading: Reading, known: tuple[str, ...]) -> pd.DataF
 
 def _decode(data: bytes, name: str, reading: Reading, known: str) -> tuple[str, list[str]]:
     text, guesses = encodings.decode(data, reading.encoding, name, known)
-    return text.replace("\0", "").rstrip("\x1a"), guesses
+    return _clean(text), guesses
+
+
+def _clean(text: str) -> str:
+    """Without padding, and without Excel's hint of the separator, whose quotes may not pair."""
+    return re.sub(r'(?i)\A"?sep ?= ?"?[^\w\n]"?(?=[\r\n])', "", text.replace("\0", "").rstrip("\x1a"))
 
 
 def _trials(data: bytes, text: str, guesses: list[str]) -> Iterator[tuple[str, str]]:
     for guess in guesses[:-1] if guesses[-1] == "another encoding" else guesses:
-        yield guess, text if guess == guesses[0] else data.decode(guess).replace("\0", "")
+        yield guess, text if guess == guesses[0] else _clean(data.decode(guess))
 
 
 def _by_coordinates(

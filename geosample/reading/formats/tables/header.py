@@ -111,7 +111,7 @@ class _Rows:
         vague = [
             k
             for k, name in enumerate(self.names)
-            if self.holds[k]
+            if (self.holds[k] or name)
             and k not in self.places
             and (not name or labels.is_unit(name) or labels.kind(name) in labels.PARTS)
         ]

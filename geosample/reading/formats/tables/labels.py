@@ -20,7 +20,7 @@ _KINDS = {
     "|(采样|採樣|监测|調査|採取)?(点位|點位|地点)(名|名称|编号|編號|番号)?",
     "depth": r".*(depth|dpth|tiefe|深度|深さ).*|(sample)?interval|from|to|top|base|bottom|samptop",
     "date": r".*((?<![a-z]{2}i)date|datum|日期|採取日|年月日).*|(sampl\w+)?time(sampled|taken)?",
-    "matrix": r"(sample|sub)?(matrix|media|medium)(type|code|description)?|基[质質]|媒体",
+    "matrix": r"(client|sample|sub)?(matrix|media|medium)(type|code|description)?|基[质質]|媒体",
     "analyte": r"(analyte|chemical|chem|characteristic|determinand|param(eter)?|compound|element"
     r"|constituent|contaminant|substance|analysis|test|stoff)s?(name)?|analy\w+(analyte|parameter)"
     r"|e(res|lrg)name|(检测|檢測|监测|分析|測定|試験|計量)?(项目|項目)名?称?|物質名",

@@ -42,11 +42,11 @@ class _Table:
 
     @property
     def is_long(self) -> bool:
-        return bool(self.headed("analyte") and self.headed("result"))
+        return bool(self.headed("analyte", "cas") and self.headed("result"))
 
     def analytes(self, known: frozenset[str]) -> set[str]:
         if self.is_long:
-            return set(map(str, pd.unique(self.table[self.headed("analyte")[0]])))
+            return set(map(str, pd.unique(self.table[self.headed("analyte", "cas")[0]])))
         return {name for name in self.table if labels.is_analyte(name, known)}
 
     def has_numbers(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -9,10 +10,12 @@ from xml.parsers import expat
 
 from ....base.checks import listing
 from ....errors import GeosampleError, InputError
+from .markup import file_events
 from .ods import read_ods
 from .sheet import Sheet
 from .xls import read_xls
 from .xlsx import read_xlsx
+from .xml_sheets import read_xml_sheets
 
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _OLD_EXCEL = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
@@ -40,12 +43,16 @@ def read_sheets(path: Path) -> list[Sheet]:
     head = _head(path)
     if head.startswith(_OLD_EXCEL):
         return read_xls(path)
-    if head.startswith(b"<"):
+    is_xml = head.startswith(b"<")
+    if is_xml and not re.search(rb"<(\w+:)?Workbook\b", head):
         raise InputError(
-            f"{path.name} is a web page or XML under a workbook's name; open it in a spreadsheet "
+            f"{path.name} is a web page under a workbook's name; open it in a spreadsheet "
             "program, and save it as .xlsx or .csv."
         )
     try:
+        if is_xml:
+            with path.open("rb") as file:
+                return read_xml_sheets(file_events(file))
         with zipfile.ZipFile(path) as book:
             return read_ods(book) if "content.xml" in book.namelist() else read_xlsx(book)
     except GeosampleError:
@@ -66,4 +73,4 @@ def named_sheet(sheets: list[Sheet], name: str, file: str) -> Sheet:
 
 def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(64).removeprefix(b"\xef\xbb\xbf").lstrip(b" \r\n")
+        return file.read(512).removeprefix(b"\xef\xbb\xbf").lstrip(b" \r\n")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Iterator
+from typing import IO
 from xml.parsers import expat
 
 from ....base import limits
@@ -20,8 +21,14 @@ class _LocalNames(dict[str, str]):
 
 
 def events(book: zipfile.ZipFile, part: str) -> Iterator[Event]:
-    """The events of a part of the archive. Elements lose their prefixes; attributes keep them."""
+    """The events of a part of the archive."""
     limits.ARCHIVE_BYTES.check(book.getinfo(part).file_size, "save the sheet as CSV")
+    with book.open(part) as file:
+        yield from file_events(file)
+
+
+def file_events(file: IO[bytes]) -> Iterator[Event]:
+    """Elements lose their prefixes; attributes keep them."""
     found: list[Event] = []
     local, add = _LocalNames(), found.append
     parser = expat.ParserCreate()
@@ -30,13 +37,12 @@ def events(book: zipfile.ZipFile, part: str) -> Iterator[Event]:
     parser.EndElementHandler = lambda name: add(("/" + local[name], _NONE, ""))
     parser.CharacterDataHandler = lambda text: add(("", _NONE, text))
     parser.StartDoctypeDeclHandler = _refuse_entities
-    with book.open(part) as file:
-        while chunk := file.read(1 << 14):
-            parser.Parse(chunk, False)
-            yield from found
-            found.clear()
-        parser.Parse(b"", True)
+    while chunk := file.read(1 << 14):
+        parser.Parse(chunk, False)
         yield from found
+        found.clear()
+    parser.Parse(b"", True)
+    yield from found
 
 
 def _refuse_entities(*_: object) -> None:

@@ -41,6 +41,8 @@ class Sheet:
         if isinstance(value, str):
             value = value.strip(SPACES)
         if value != "":
+            if not (0 < row < 1 << 24 and 0 <= place < 1 << 16):
+                raise ValueError("it has a cell outside any sheet")
             self.values.append(value)
             self.rows.append(row)
             self.places.append(place)
@@ -71,7 +73,7 @@ class Sheet:
         spread, area = grid.cells.copy(), 0
         for top, left, bottom, right in self.merges:
             first, end = np.searchsorted(grid.rows, [top, bottom + 1])
-            if first < end and grid.rows[first] == top and left < spread.shape[1]:
+            if first < end and grid.rows[first] == top and 0 <= left < spread.shape[1]:
                 area += spread[first:end, left : right + 1].size
                 TABLE_CELLS.check(area, "unmerge the cells")
                 value = grid.cells[first, left]

@@ -145,7 +145,7 @@ def _cell(
     if kind == "b":
         return "TRUE" if value in _TRUE else "FALSE"
     if kind == "s" and value:
-        runs = shared.strings[int(value)]
+        value, runs = "", shared.strings[int(value)]
     if runs:
         value = runs[0][0] if len(runs) == 1 else sheet.text(row, runs)
     return shown_text(value, code)
