@@ -58,7 +58,9 @@ def analyte_column(grid: Grid, known: frozenset[str]) -> int | None:
     return column if is_across else None
 
 
-def _runs_across(head: Grid, numbers: Array, column: int, first: int, known: frozenset[str]) -> bool:
+def _runs_across(
+    head: Grid, numbers: Array, column: int, first: int, known: frozenset[str]
+) -> bool:
     """Whether the rows above the first analyte name samples, and not the columns of a list."""
     valued = [int(k) for k in np.flatnonzero(numbers[first:].any(axis=0)) if k > column]
     holds = (head.cells[first:] != "").mean(axis=0) > 0.3
@@ -365,7 +367,9 @@ class _Block:
                     rows.setdefault("matrix", [value] * len(samples))
             is_title = len(samples) > 1 and sum(map(bool, cells[at + 1 :])) < 2
             is_title &= not all(values) or not label or row not in self.labelled
-            if all(map(is_missing, values)) or (is_title and kind not in ("depth", "date", "place")):
+            if all(map(is_missing, values)) or (
+                is_title and kind not in ("depth", "date", "place")
+            ):
                 continue
             if is_title and row < min(self._naming_rows(places), default=0):
                 continue

@@ -188,11 +188,16 @@ class _Rows:
             for k in new:
                 if k in units:
                     self.units[k] = cells[k].strip("()[]")
+                elif not self.names[k] and labels.kind(cells[k]) in (*labels.NAMING, "date"):
+                    self.names[k] = cells[k]
                 else:
                     self.parts[k] = cells[k]
         elif not has_numbers and units and (is_labelled or self._is_units(new, units)):
             for k in new[is_labelled:]:
-                self.units[k] = cells[k].strip("()[]")
+                if self.names[k] or k in units:
+                    self.units[k] = cells[k].strip("()[]")
+                else:
+                    self.names[k] = cells[k]
         elif self.is_long:
             return False
         elif label in labels.LIMITS:
