@@ -102,7 +102,8 @@ class Modelled:
 
     def check_estimates(self, mean: Array) -> None:
         """Warn of estimates beyond the data by over half their range, as smooth models can give."""
-        known = np.r_[self.kriging.data.z, self.kriging.mean]
+        # An estimated mean is no witness: a model that overshoots can take it anywhere.
+        known = np.r_[self.kriging.data.z, [] if self.model.mean is None else self.model.mean]
         room = np.ptp(known) / 2 + 1e-6 * math.sqrt(self.model.sill)
         beyond = np.maximum(mean - known.max(), known.min() - mean)
         if beyond.max(initial=0) > room:

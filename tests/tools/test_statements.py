@@ -137,4 +137,11 @@ def test_estimates_far_outside_the_data_are_warned_of():
         gs.voi_design(local(SQUARE), lab, points=[(5, 5)], **model, **costs),
     ):
         assert re.search("far outside the observations' 45 to 560.*--nugget", warned(plan))
+    ring = pd.DataFrame(
+        [(10, 10, 120), (90, 15, 340), (15, 90, 560), (85, 85, 45)], columns=lab.columns
+    )
+    ring = pd.concat([ring, lab[:2].assign(x=[50, 50.02], y=50)], ignore_index=True)
+    assert "far outside" in warned(
+        gs.krige(local(SQUARE), ring, points=[(50, 20), (60, 20)], **{**model, "cell_size": None})
+    )
     assert "far outside" not in warned(gs.krige(local(SQUARE), lab, nugget=0.3, **model))
