@@ -118,7 +118,7 @@ def _starts(grid: Grid, column: int) -> list[int]:
     """The first row of each part: a row that names samples, after rows of results."""
     starts, last_result = [0], None
     seen: set[str] = set()
-    has_number = numeric(grid.cells[:, column + 1 :]).any(axis=1)
+    has_number = numeric(grid.cells[:, column + 1 :]).sum(axis=1) > 0
     for row in range(len(grid)):
         cells = grid.texts(row)
         label = next((c for c in cells[:_LEFT] if labels.kind(c) in labels.OF_SAMPLES), "")

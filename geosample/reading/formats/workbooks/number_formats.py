@@ -16,7 +16,7 @@ BUILT_IN = {
     **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
     **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 46, 47), "hh:mm"),
 }
-_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|g/標準|e[-+]|.', re.IGNORECASE | re.DOTALL)
+_PIECE = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|g/標準|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d*\.?\d+)\]")
 _COMPARE = {
     "<": operator.lt,
@@ -97,23 +97,23 @@ def _section_for(number: float, sections: list[_Section]) -> _Section:
 @lru_cache(maxsize=1024)
 def _sections(code: str) -> list[_Section]:
     sections = [_Section()]
-    for token in _TOKEN.findall(code[:255]):
-        section, lower = sections[-1], token.lower()
-        if token == ";":
+    for piece in _PIECE.findall(code[:255]):
+        section, lower = sections[-1], piece.lower()
+        if piece == ";":
             sections.append(_Section())
-        elif condition := _CONDITION.fullmatch(token):
+        elif condition := _CONDITION.fullmatch(piece):
             section.condition = (condition[1], float(condition[2]))
-        elif token[0] in "[_*":
+        elif piece[0] in "[_*":
             continue
-        elif lower in ("0", "#", "?", "@", "general", "g/標準", "e+", "e-") or token in ".,":
-            section.digits += token
+        elif lower in ("0", "#", "?", "@", "general", "g/標準", "e+", "e-") or piece in ".,":
+            section.digits += piece
             section.after = ""  # text among the digits, as in 0+000, only groups them
         elif lower in ("y", "m", "d", "h", "s") and not section.digits:
             section.date += lower
-        elif token == "%":
+        elif piece == "%":
             section.is_percent = True
         else:
-            literal = token[1:-1] if token[0] == '"' else token[-1]
+            literal = piece[1:-1] if piece[0] == '"' else piece[-1]
             if section.digits:
                 section.after += literal
             else:
