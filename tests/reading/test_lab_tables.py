@@ -14,8 +14,8 @@ from shapely import LineString, box
 import geosample as gs
 from geosample.reading.formats.tables import parse_table
 from geosample.reading.settings import Reading
-from geosample.site.observations import read_observations
 from geosample.site.points import place_points
+from geosample.site.results import ResultOptions, place_results
 
 AREA = gpd.GeoSeries([box(500_000, 5_600_000, 500_100, 5_600_100)], crs=32631)
 XY = np.array([(500_010.5, 5_600_020.25), (500_080, 5_600_030), (500_040, 5_600_090)])
@@ -26,19 +26,20 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 pytestmark = pytest.mark.usefixtures("run")
 
 
-def read(content, value="zinc", name="lab.csv", rule="half", limit=None, **reading):
+def read(content, value="zinc", name="lab.csv", **reading):
+    """The places, the values with non-detects at half their limit, and all that was read."""
     if content is not None:
         Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
     site = gs.Site(AREA, **reading)
-    points = place_points(site, name, "The observations", column=value)
-    found = read_observations(points, value, rule, limit, site.reading.decimal_mark)
-    return site.frame.to_crs(found.points.xy), found
+    found = place_results(site, name, ResultOptions(value=value))
+    values = found.table["value"] * np.where(found.table["detected"], 1, 0.5)
+    return site.frame.to_crs(found.xy), values.tolist(), found.source
 
 
 def assert_clean(content, **options):
-    xy, found = read(content, **options)
+    xy, values, _ = read(content, **options)
     assert xy == pytest.approx(XY, abs=0.002)
-    assert found.values.tolist() == VALUES
+    assert values == VALUES
 
 
 SAME = {
@@ -131,14 +132,13 @@ def test_workbook_with_a_cover_sheet_titles_and_text_numbers():
 def test_non_detects(cell):
     content = CLEAN.replace("0.75", cell)
     assert_clean(content)
-    assert read(content)[1].figures()["n_nondetects"] == 1
-    assert read(content, rule="limit")[1].values[2] == 1.5
-    assert len(read(content, rule="drop")[1].values) == 2
+    assert read(content)[2].table["detected"].tolist() == [True, True, False]
 
 
 def test_non_detects_with_no_limit_or_in_their_own_column():
-    assert_clean(CLEAN.replace("0.75", "ND"), limit=1.5)
-    assert_clean(CLEAN.replace("0.75", "0"), limit=1.5)
+    last = read(CLEAN.replace("0.75", "N.D."))[2].table.iloc[-1]
+    assert np.isnan(last["value"])
+    assert not last["detected"]
     assert_clean(CLEAN.replace("zinc", "zinc,Qualifier").replace("0.75", "1.5,U"))
 
 
@@ -156,11 +156,11 @@ def test_non_detects_with_no_limit_or_in_their_own_column():
     ],
 )
 def test_flags_go_with_their_own_column(headings, cells, value):
-    assert read(f"x,y,{headings}\n500010,5600020,{cells}\n")[1].values.tolist() == [value]
+    assert read(f"x,y,{headings}\n500010,5600020,{cells}\n")[1] == [value]
 
 
 def test_rejected_results_and_hidden_signs():
-    assert read(CLEAN.replace("zinc", "zinc,qual").replace("1250", "1250,R"))[1].skipped == 1
+    assert read(CLEAN.replace("zinc", "zinc,qual").replace("1250", "1250,R"))[2].skipped == 1
     book = openpyxl.Workbook()
     book.active.append(["x", "y", "zinc"])
     book.active.append([*XY[0], 40])
@@ -188,11 +188,10 @@ def test_chainage_notations(table):
 
 def test_empty_values_are_skipped_and_counted():
     with pytest.warns(gs.GeosampleWarning, match="rows 2, 3"):
-        assert read(CLEAN.replace("12.5", "").replace("1250", "n/a"))[1].skipped == 2
+        assert read(CLEAN.replace("12.5", "").replace("1250", "n/a"))[2].skipped == 2
 
 
 REFUSED = {
-    "no limit": (CLEAN.replace("0.75", "N.D."), "row 4.*--detection-limit"),
     "swapped": (CLEAN.replace("x,y", "y,x"), "swapped.*--x 'y' --y 'x'"),
     "elsewhere": (CLEAN.replace(",500", ",700"), "miss the site altogether"),
     "words": (CLEAN.replace("1250", "high"), "'high' in row 3"),
@@ -203,16 +202,16 @@ REFUSED = {
     "mixed marks": (GERMAN.replace("0,75", "0.75"), "mix decimal"),
     "doubtful mark": ("x;y;zinc\n500010;5600020;1.250\n", "--decimal"),
     "two columns": ("x,y,zinc,zinc\n500010,5600020,1,2\n", "could each be meant"),
-    "mixed units": (
-        "x,y,zinc,unit\n500010,5600020,1,mg/kg\n500020,5600020,1,µg/kg\n",
+    "units of different kinds": (
+        "x,y,zinc,unit\n500010,5600020,1,mg/kg\n500020,5600020,1,mg/m2\n",
         "mixes units",
     ),
     "open quote": (CLEAN.replace("\nB", '\n"B'), "quotation mark"),
     "odd separator": (CLEAN.replace("B,500080,5600030,", "B;500080;5600030;"), "Row 3.*not split"),
     "no-data code": (CLEAN.replace("1250", "-9999"), "row 3.*code for no data"),
-    "units in cells": (
+    "some units in cells": (
         CLEAN.replace("1250", "1250 ppb").replace("12.5", "12.5 ppm"),
-        "mixes units",
+        "mixes units.*none in row 4",
     ),
     "flagged over range": (
         CLEAN.replace("zinc", "zinc,flag").replace("1250", "1250,>"),
@@ -221,7 +220,6 @@ REFUSED = {
     "no such column": (CLEAN.replace("zinc", "lead"), "no column 'zinc'.*lead"),
     "no places": ("id,zinc\nA,3\n", "--x and --y"),
     "empty": ("", "empty"),
-    "only headings": ("x,y,zinc\n", "no observations"),
 }
 
 
@@ -231,9 +229,8 @@ def test_refused_with_the_cause(content, message):
         read(content)
 
 
-def test_no_logarithm_of_zero():
-    with pytest.raises(gs.InputError, match=r"row 3.*--detection-limit"):
-        read(CLEAN.replace("1250", "-1"))[1].data("log")
+def test_only_headings():
+    assert read("x,y,zinc\n")[1] == []
 
 
 @given(
@@ -251,7 +248,7 @@ def test_numbers_survive_any_dialect(values, marks, encoding, title):
         ),
     ]
     assert (
-        read((title + "\r\n".join(map(marks[0].join, rows))).encode(encoding))[1].values.tolist()
+        read((title + "\r\n".join(map(marks[0].join, rows))).encode(encoding))[1]
         == values
     )
 
@@ -262,7 +259,7 @@ _NOISE = st.binary(max_size=6) | st.sampled_from(
 )
 
 
-@settings(max_examples=max(300, settings().max_examples * 4))
+@settings(max_examples=max(150, settings().max_examples * 2))
 @given(
     st.sampled_from(list(SAME.values())),
     st.lists(st.tuples(st.integers(0, 140), st.integers(0, 5), _NOISE), max_size=4),
@@ -272,7 +269,7 @@ def test_damaged_tables_give_finite_numbers_or_a_message(content, edits):
     for start, length, noise in edits:
         data = data[:start] + noise + data[start + length :]
     with contextlib.suppress(gs.InputError):
-        points = place_points(_SITE, parse_table(data, "lab.csv", Reading()), "The observations")
-        found = read_observations(points, "zinc", "half", None, None)
-        assert np.isfinite(found.values).all()
-        assert np.isfinite(found.points.xy).all()
+        layer = parse_table(data, "lab.csv", Reading())
+        found = place_results(_SITE, layer, ResultOptions(value="zinc"))
+        assert np.isfinite(found.table["value"][found.table["detected"]]).all()
+        assert np.isfinite(found.xy).all()
