@@ -223,5 +223,5 @@ def _limits(layer: Layer, measure: Measure, mark: str | None, unit: Array) -> tu
             own = _unit(measure, "limit unit", own, split_unit(column.heading)[1])
         new = np.isnan(limit) & (read.numbers > 0)
         limit = np.where(new, read.numbers, limit)
-        limit_unit = np.where(new & (own != "") & (unit != ""), own, limit_unit)
+        limit_unit = np.where(new & (own != ""), own, limit_unit)
     return limit, limit_unit

@@ -237,13 +237,16 @@ def _usable(
             lead = "Some results were left out: " if remark.is_fault else ""
             warn(lead + remark.message(layer, _mask(layer, at[about])))
             keep &= ~(about & remark.is_fault)
-    if (empty := ~filled & (needed | ~needed.any())).any():
+    # An analyte with two columns, one for each unit, is not missing from a row that has either.
+    cell = combined(at, table["analyte"])
+    missing = ~np.isin(cell, cell[filled])
+    if (empty := missing & (needed | ~needed.any())).any():
         rows, which = _mask(layer, at[empty]), map(repr, table["analyte"][empty].unique())
         warn(
             f"Skipped {counted(rows.sum(), 'row')} of {layer.name} with no usable "
             f"{listing(which, 6)}: {layer.row_numbers(rows)}."
         )
-    return table[keep], int((~filled).sum())
+    return table[keep], len(np.unique(cell[missing]))
 
 
 def _name_negatives(layer: Layer, table: pd.DataFrame) -> None:

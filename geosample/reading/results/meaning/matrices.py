@@ -91,7 +91,7 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
         else:
             said = column.each(lambda word: medium(word, codes=False))
             check = np.where(check == "", column.each(quality_check), check)
-        kind = np.where(kind == "", said, kind)
+        kind = np.where((kind == "") | (said == "leachate"), said, kind)
     for column in having(found, "fraction"):
         kind[column.each(lambda word: medium(word, codes=False) == "leachate", bool)] = "leachate"
         dissolved |= column.each(is_dissolved, bool)
@@ -132,7 +132,7 @@ def reasons_to_leave_out(
                 f"{name} has no such results for --matrix {wanted}; its matrices are: "
                 f"{listing(present)}."
             )
-    elif "soil" in present or not present or (not any(stated) and (kind[real] == "").any()):
+    elif "soil" in present or not present or _has_both(table["analyte"], real, kind, stated):
         keep = (kind == "soil") | (kind == "")
     elif len(present) > 1 or (has_soil and present[0] in stated):
         raise InputError(
@@ -149,6 +149,11 @@ def reasons_to_leave_out(
         total = table["analyte"][(reason == "") & ~dissolved & real]
         reason[(reason == "") & dissolved & table["analyte"].isin(total).to_numpy()] = "dissolved"
     return reason
+
+
+def _has_both(analyte: pd.Series, real: Array, kind: Array, stated: Array) -> bool:
+    """Whether an analyte has results of no known matrix, presumably soil, beside others."""
+    return bool(analyte[real & (kind == "")].isin(set(analyte[real & (stated != "")])).any())
 
 
 def count_left_out(reasons: Array, name: str) -> dict[str, int]:
