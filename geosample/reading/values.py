@@ -21,7 +21,7 @@ _NUMBER = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?"
 _ND = (
     r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
 )
-_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+_SIMPLE = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _PLAIN = re.compile(rf"({_NUMBER}) ?(?:j[-+b]?|[bd*])?")  # flags on results that are usable
 _UNIT = re.compile(r"(?<=\d) ?([mμun]?g/k?[gl]|pp[mb])$")
 _BELOW = re.compile(
@@ -29,6 +29,7 @@ _BELOW = re.compile(
     rf"|(?:{_ND}) ?\( ?<? ?({_NUMBER}) ?\)"
 )
 _NO_LIMIT = re.compile(rf"<? ?(?:{_ND})|u")
+_LIMIT_NAME = re.compile(r"lo[dqr]|m?dl|rl")
 _EMPTY = re.compile(
     r"|-+|[—–.]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed"
 )
@@ -58,9 +59,10 @@ def is_missing(cell: Any) -> bool:
 
 
 def is_numeric(cell: Any) -> bool:
-    """Whether a cell holds a number or a non-detect."""
-    digits, below = _split(_text(cell))
-    return bool(digits) or below
+    """Whether a cell holds a number or a non-detect. A bare RL or MDL is more often a heading."""
+    text = _text(cell)
+    digits, below = _split(text)
+    return bool(digits) or (below and not _LIMIT_NAME.fullmatch(text))
 
 
 def distinct_cells(cells: Any) -> tuple[Array, list[Any]]:
@@ -96,6 +98,9 @@ def parse_numbers(layer: Layer, cells: pd.Series, decimal: str | None) -> Values
         below, units = np.zeros(len(cells), dtype=bool), np.full(len(cells), "", dtype=object)
         return Values(numbers, below, np.abs(numbers) > 1e15, units)
     codes, found = distinct_cells(cells)
+    if decimal != "," and (plain := _plain_numbers(found)) is not None:
+        below, units = np.zeros(len(cells), dtype=bool), np.full(len(cells), "", dtype=object)
+        return Values(plain[codes], below, below.copy(), units)
     parts = [_parts(cell) for cell in found]
     typed = [part[0] for part, cell in zip(parts, found, strict=True) if isinstance(cell, str)]
     mark = decimal or _decimal_mark(typed, layer, f"column {cells.name!r} of {layer.name}")
@@ -109,6 +114,19 @@ def parse_numbers(layer: Layer, cells: pd.Series, decimal: str | None) -> Values
     units = np.array([part[3] for part in parts], dtype=object)
     bad = (np.isnan(numbers) & ~blank) | (np.abs(numbers) > 1e15)
     return Values(numbers[codes], below[codes], bad[codes], units[codes])
+
+
+def _plain_numbers(found: list[Any]) -> Array | None:
+    """All at once, if every cell is empty or a number whose point can only be a decimal mark."""
+    if set(map(type, found)) != {str}:
+        return None
+    text = "\n".join(found)
+    forms = set(text.translate(_FORM).split("\n")) - {""}
+    if text.count("\n") >= len(found) or not all(map(_SIMPLE.fullmatch, forms)):
+        return None
+    if any(map(_AMBIGUOUS.fullmatch, forms)) and "." not in _evidence(forms):
+        return None
+    return np.array([cell or "nan" for cell in found], dtype=object).astype(float)
 
 
 def _parts(cell: Any) -> tuple[str, bool, bool, str]:

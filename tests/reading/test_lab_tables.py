@@ -247,10 +247,7 @@ def test_numbers_survive_any_dialect(values, marks, encoding, title):
             for p, v in zip(XY, values, strict=True)
         ),
     ]
-    assert (
-        read((title + "\r\n".join(map(marks[0].join, rows))).encode(encoding))[1]
-        == values
-    )
+    assert read((title + "\r\n".join(map(marks[0].join, rows))).encode(encoding))[1] == values
 
 
 _SITE = gs.Site(AREA)

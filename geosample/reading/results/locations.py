@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -51,9 +52,9 @@ def locate(
         for column in having(found, "coordinate"):
             column.role, column.note = "other", "--locations was used"
         return _joined(layer, found, _read_locations(source, reading), reading)
-    if _has_places(layer, reading):
-        return _own(layer, found, reading)
-    if tables := [sheet for sheet in sheets if _has_places(sheet, reading)]:
+    if (places := _only_places(layer, reading)) is not None:
+        return _own(layer, found, places)
+    if tables := _with_places(sheets, reading):
         return _joined(layer, found, tables, reading)
     if reading.x and reading.y:
         for axis in "xy":
@@ -87,14 +88,13 @@ def distinct_places(located: Located, rows: Array, sample: Array) -> tuple[Layer
     return layer.take(at[first]), place, location
 
 
-def _has_places(layer: Layer, reading: Reading) -> bool:
-    if layer.has_shapes and (layer.table.geometry.notna().any() or not len(layer)):
-        return True
-    named = place_headings(layer, reading)
-    return bool(named) and (not len(layer) or (_spots(_only_places(layer, reading)) >= 0).any())
+def _with_places(tables: Iterable[Layer], reading: Reading) -> list[tuple[Layer, Layer]]:
+    """The tables that have coordinates, each with those alone."""
+    pairs = [(table, _only_places(table, reading)) for table in tables]
+    return [(table, places) for table, places in pairs if places is not None]
 
 
-def _only_places(layer: Layer, reading: Reading) -> Layer:
+def _only_places(layer: Layer, reading: Reading) -> Layer | None:
     """Its geometry or coordinates. Plain numbers are read now, while the rest can show how."""
     if layer.has_shapes and layer.table.geometry.notna().any():
         return replace(layer, table=layer.table[[layer.table.geometry.name]], warnings=())
@@ -106,7 +106,7 @@ def _only_places(layer: Layer, reading: Reading) -> Layer:
             continue  # It is said when the points are placed, if this pair is the one used.
         if not (read.bad | read.below).any():
             table[name] = read.numbers
-    return replace(layer, table=table, warnings=())
+    return replace(layer, table=table, warnings=()) if table.notna().any(axis=None) else None
 
 
 def _spots(places: Layer) -> Array:
@@ -119,8 +119,7 @@ def _spots(places: Layer) -> Array:
     return np.where(np.all(empty, axis=0), -1, combined(*parts))
 
 
-def _own(layer: Layer, found: list[Column], reading: Reading) -> Located:
-    places = _only_places(layer, reading)
+def _own(layer: Layer, found: list[Column], places: Layer) -> Located:
     spot, row = _spots(places), np.arange(len(layer))
     location = ids(found, "location", len(layer))
     pairs = pd.DataFrame({"id": location, "spot": spot})[(spot >= 0) & (location != "")]
@@ -129,7 +128,7 @@ def _own(layer: Layer, found: list[Column], reading: Reading) -> Located:
     for column in [column for column in having(found, "location") if column.words][:1]:
         if len(pairs) >= 2 * pairs["id"].nunique() > 0 and not column.chosen:
             column.role, column.note = "other", "names areas, not single locations"
-            return _own(layer, found, reading)
+            return _own(layer, found, places)
     if len(moved):
         warn(
             f"These locations have different coordinates in different rows of {layer.name}: "
@@ -145,14 +144,14 @@ def _own(layer: Layer, found: list[Column], reading: Reading) -> Located:
     return Located(places, row, location)
 
 
-def _read_locations(source: Any, reading: Reading) -> list[Layer]:
+def _read_locations(source: Any, reading: Reading) -> list[tuple[Layer, Layer]]:
     reading = replace(reading, sheet=None)
     if is_path(source):
         read = read_deliverable(source, reading, ())
         tables = [*read.locations, read.results]
     else:
         tables = [as_layer(source, "--locations", reading, points=True)]
-    if placed := [table for table in tables if _has_places(table, reading)]:
+    if placed := _with_places(tables, reading):
         return placed
     raise InputError(
         f"{tables[0].name} has no coordinate columns such as x and y, or lon and lat (it has: "
@@ -165,18 +164,20 @@ def _id_key(word: str) -> str:
     return re.sub(r"(?<=[^\W\d_])[ _-]+(?=\d)", "", folded(word))
 
 
-def _joined(layer: Layer, found: list[Column], tables: list[Layer], reading: Reading) -> Located:
+def _joined(
+    layer: Layer, found: list[Column], tables: list[tuple[Layer, Layer]], reading: Reading
+) -> Located:
     """By the pair of columns of IDs that matches most rows."""
     named = having(found, "location") + having(found, "sample")
     chosen = [column for column in named if column.chosen and column.role == "location"]
     ours = chosen or named or [c for c in found if not c.role and not c.is_numeric]
     if not ours:
         raise InputError(
-            f"{layer.name} has no column of IDs to join {tables[0].name} by; pass "
+            f"{layer.name} has no column of IDs to join {tables[0][0].name} by; pass "
             "--column location=HEADING."
         )
     keys, options = [column.each(_id_key) for column in ours], []
-    for table in tables:
+    for table, places in tables:
         theirs = assign_roles(table, reading, [])
         others = having(theirs, "location", "sample")
         others += [c for c in theirs if c.role in ("", "other") and not c.is_numeric]
@@ -184,15 +185,15 @@ def _joined(layer: Layer, found: list[Column], tables: list[Layer], reading: Rea
             known = set(other.each(_id_key)) - {""}
             for column, key in zip(ours, keys, strict=True):
                 matches = int(mapped(key, known.__contains__, bool).sum())
-                # Matching by sample is the more exact; a row's own number is the least.
-                options.append(((matches, _is_sample(other)), column, key, table, theirs, other))
+                score = matches, _is_sample(other)  # Matching by sample is the more exact.
+                options.append((score, column, key, table, places, theirs, other))
     if not options or (len(layer) and not max(option[0][0] for option in options)):
         raise InputError(
-            f"No ID of {layer.name} (such as {listing(ours[0].words, 3)}) is in {tables[0].name}; "
-            "give both the same IDs, or name the column with --column location=HEADING."
+            f"No ID of {layer.name} (such as {listing(ours[0].words, 3)}) is in "
+            f"{tables[0][0].name}; give both the same IDs, or name the column with "
+            "--column location=HEADING."
         )
-    _, column, key, table, theirs, other = max(options, key=lambda option: option[0])
-    places = _only_places(table, reading)
+    _, column, key, table, places, theirs, other = max(options, key=lambda option: option[0])
     row = _rows_by_id(places, other, key)
     column.role = column.role or "location"
     column.note = f"joined to {other.heading!r} of {table.name}"

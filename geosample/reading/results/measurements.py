@@ -188,10 +188,11 @@ def _flags(measure: Measure, reported: Array, remarks: list[Remark]) -> Array:
             )
             rows = unknown & ((own & flags.BELOW > 0) == is_below)
             remarks.append(Remark(rows, f"{column.heading!r} holds {{cell}}", after, column))
-        denied = reported & (own & flags.BELOW > 0)
-        after = ", but the reported text is a detection; the text was used."
-        remarks.append(Remark(denied, f"{column.heading!r} says {{cell}}", after, column))
-        bits |= np.where(denied, own & ~flags.BELOW, own)
+        bits |= own
+    denied = reported & (bits & flags.BELOW > 0)
+    after = ", but the reported text is a detection; the text was used."
+    remarks.append(Remark(denied, "A flag marks a non-detect", after))
+    bits[denied] &= ~flags.BELOW
     both = (bits & flags.BELOW > 0) & (bits & flags.DETECTED > 0)
     before = f"The flags of {measure.result.heading!r} disagree"
     remarks.append(Remark(both, before, "; such a result was taken as a non-detect."))

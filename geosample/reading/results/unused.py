@@ -40,34 +40,39 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
     if not len(repeated):
         return keep
     rows = table.iloc[repeated][["at", "spot", "needed"]].assign(same=same[repeated], k=repeated)
-    for column in having(found, "", "other", "date", "sample type", "fraction"):
+    harmless: dict[Column, Array] = {}
+    for column in having(found, "", "other", "date", "sample type", "fraction", "section"):
         if column.role in ("", "other") and column.is_numeric and not _is_code(column, found):
             continue
         read = _type_of_sample if column.role == "sample type" else str
         words = rows.assign(word=column.each(read)[rows["at"]])
         words = words[words.groupby("same")["word"].transform("nunique") > 1]
-        if not len(words):
-            continue
         mask = np.isin(np.arange(len(layer)), words["at"])
-        shown = listing(map(repr, pd.unique(column.each()[mask])), 4)
-        message = (
-            f"Results at one place and depth differ in {column.heading!r} ({shown}) in "
-            f"{layer.rows(mask)}"
-        )
-        remedy = (
-            f"pass --column ROLE=HEADING if it is the analyte, matrix or depth, or --column "
-            f"'ignore={column.heading}' if they are duplicates."
-        )
         places = words[words["word"] != ""].groupby("word")["spot"].nunique()
-        recurring = (places >= min(2, table["spot"].nunique())).sum() > 1
-        if column.role not in ("", "fraction") or not recurring:
-            warn(f"{message}, and were taken as duplicates; {remedy}")
-        elif words["needed"].any():
-            raise InputError(f"{message}; {remedy}")
-        else:
-            warn(f"{message}, and were left out; {remedy}")
+        recurs = (places >= min(2, table["spot"].nunique())).sum() > 1
+        if recurs and column.role in ("", "fraction"):
+            if words["needed"].any():
+                raise InputError(_difference(layer, {column: mask}, ""))
+            warn(_difference(layer, {column: mask}, ", and were left out"))
             keep[words["k"]] = False
+        elif len(words):
+            harmless[column] = mask
+    if harmless:
+        warn(_difference(layer, harmless, ", and were taken as duplicates"))
     return keep
+
+
+def _difference(layer: Layer, differing: dict[Column, Array], outcome: str) -> str:
+    shown = [
+        f"{column.heading!r} ({listing(map(repr, pd.unique(column.each()[rows])), 3)})"
+        for column, rows in differing.items()
+    ]
+    rows, headings = np.logical_or.reduce(list(differing.values())), [c.heading for c in differing]
+    return (
+        f"Results at one place and depth differ in {listing(shown, 4)} in {layer.rows(rows)}"
+        f"{outcome}; pass --column ROLE=HEADING if that is the analyte, matrix or depth, or "
+        f"--column '{'; '.join(f'ignore={name}' for name in headings)}' if they are duplicates."
+    )
 
 
 def _is_code(column: Column, found: list[Column]) -> bool:

@@ -94,6 +94,13 @@ NAMED = {
     "water in a column": ("Lead (mg/kg),Lead (mg/l) / 9,2", "9", r"water \(1\)"),
     "leachate in mg/kg": ("lead,unit,Matrix / 9,mg/kg,SO / 2,mg/kg,WL", "9", r"leachate \(1\)"),
     "leachate of soil": ("lead,unit,Matrix / 9,mg/kg,SO / 2,mg/l,SO", "9", r"leachate \(1\)"),
+    "liquid from soil": (
+        "lead,SAMP_TYPE,ERES_MATX / 9,LB,SOLID / 2,ES,LIQUID",
+        "9",
+        r"leachate \(1\)",
+    ),
+    "sections": ("lead,section / 9,Metals / 2,TCLP metals / 1,Surrogates", "9", "leachate.*surrog"),
+    "sheets": ("lead,sheet / 9,Waterloo / 2,Groundwater", "9", r"water \(1\)"),
     "leachable": ("lead,Fraction / 9,Total / 2,TCLP", "9", r"leachate \(1\)"),
     "dissolved": ("lead,Fraction / 9,T / 2,D", "9", r"dissolved \(1\)"),
     "matrix by its cells": ("lead,Art / 9,Soil / 2,Groundwater", "9", r"water \(1\)"),
@@ -102,7 +109,7 @@ NAMED = {
     "reported text": (
         "ERES_NAME,ERES_RVAL,ERES_RTXT,ERES_IQLF / Lead,0.03,0.034,< / Lead,,< 2,",
         "0.034 <2",
-        "'<' in row 2.*the text was used",
+        "non-detect in row 2.*the text was used",
     ),
     "another form": ("Lead (XRF) / 9", "9", r"'Lead \(XRF\)' was used"),
     "two dates": ("x,y,lead,Date / 1,1,9,2020-01-01 / 1,1,2,2024-01-01", "9 2", "differ in 'Date'"),

@@ -37,7 +37,7 @@ class Column:
     @cached_property
     def _distinct(self) -> tuple[Array, list[str]]:
         codes, found = distinct_cells(self.cells)
-        return codes, [_word(cell) for cell in found]
+        return codes, [cell.strip() if isinstance(cell, str) else _word(cell) for cell in found]
 
     @cached_property
     def words(self) -> dict[str, int]:
@@ -62,7 +62,7 @@ class Column:
     def each(self, read: Callable[[str], Any] = str, dtype: Any = object) -> Array:
         """What a function makes of each row's text."""
         codes, found = self._distinct
-        return np.array([read(word) for word in found], dtype=dtype)[codes]
+        return np.array(list(map(read, found)), dtype=dtype)[codes]
 
     def take(self, rows: Array) -> Column:
         cells = self.cells.iloc[rows]

@@ -91,15 +91,16 @@ _PATTERNS = {
     "date": [
         r"(?!.*(vana|molyb|io|vali)date).*date.*|.*(datum|日期|採取日|年月日)|year|(sampl(e|ing))?time"
     ],
+    "section": ["section|sheet"],
     # Known to hold no result, analyte or matrix.
     "other": [
-        r"fid|no|objectid|index|row|sheet|z|unnamed\d+|序号|.*(dilution|limit|error|uncertainty).*",
+        r"fid|no|objectid|index|row|z|unnamed\d+|序号|.*(dilution|limit|error|uncertainty).*",
         r".*(remarks?|comments?|notes?|method|methodname|methodid(entifier)?|description).*",
         r"lab|laboratory|labname|sampler|sampledby|batch|备注|備考",
         r"(eres|elrg|samp|spec|loca)[a-z]{3,4}|teststat|filefset",
     ],
 }
-ROLES = tuple(role for role in _PATTERNS if role != "other")
+ROLES = tuple(role for role in _PATTERNS if role not in ("section", "other"))
 _COMPILED = {role: [re.compile(p) for p in patterns] for role, patterns in _PATTERNS.items()}
 
 

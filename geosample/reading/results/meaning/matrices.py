@@ -18,8 +18,8 @@ from .flags import yes_or_no
 
 _NAMES = {
     "leachate": r".*(leach|eluat|tclp|splp|溶出|浸出).*",
-    "gas": r".*(gas|vapou?r|\bair\b|ガス|土壤气).*",
-    "water": r".*(water|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
+    "gas": r".*(gas\b|vapou?r|\bair\b|ガス|土壤气).*",
+    "water": r".*(waters?\b|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
     "sediment": r".*(sediment|底質|底泥|沉积物).*",
     "soil": r".*(soil|solid|boden|土).*|sol|suelo|made ground|fill|clay|sand|silt|gravel|peat|loam",
 }
@@ -41,6 +41,7 @@ _ORDINARY = re.compile(
     r"n|fd|lr|fr|trg|reg|normal|regular|primary|original|target|field|sample|grab|composite"
     r"|.*(routine|dup|replicate|split|平行).*|(field|lab|interlab)_d"
 )
+_AGS_SAMPLES = {"W": "water", "EW": "water", "ES": "soil"}
 _NAMED_BLANK = re.compile(r"(trip|field|equipment|method|rinsate|lab)[ _-]?blank|^blank\b|空白")
 _DISSOLVED = re.compile(r"d|f|dis+|.*(dissolved|(?<!un)filtered|溶解).*")
 
@@ -51,7 +52,7 @@ def medium(word: str, *, codes: bool = True) -> str:
     >>> medium("SO"), medium("Ground water"), medium("Soil gas"), medium("concrete")
     ('soil', 'water', 'gas', '')
     """
-    text = folded(word)
+    text = folded(word).replace("_", " ")
     for name, pattern in _NAMES.items():
         if re.fullmatch(pattern, text) or (codes and text in _CODES[name].split()):
             return name
@@ -80,19 +81,24 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
     for column in having(found, "matrix"):
         words = column.each(lambda word: "" if is_missing(word) else word)
         said = mapped(words, medium)
-        # A leachate of a soil sample is soil in one column and liquid in another.
-        wins = (matrix == "") | ((said != "") & np.isin(kind, ["", "soil"]) & (said != kind))
-        matrix, kind = np.where(wins, words, matrix), np.where(wins, said, kind)
+        matrix = np.where((matrix == "") | ((kind == "") & (said != "")), words, matrix)
+        kind = _agreed(kind, said)
     kind = np.where(kind == "", mapped(matrix, folded), kind)
     for column in having(found, "sample type"):
         if columns.key(column.heading) == "samptype" and column.heading.isupper():
             # In AGS, LB is a large bulk sample and no blank.
-            said = column.each(lambda word: "water" if word in ("W", "EW") else "")
+            said = column.each(lambda word: _AGS_SAMPLES.get(word, ""))
         else:
             said = column.each(lambda word: medium(word, codes=False))
             check = np.where(check == "", column.each(quality_check), check)
-        kind = np.where((kind == "") | (said == "leachate"), said, kind)
-    for column in having(found, "fraction"):
+        kind = _agreed(kind, said)
+    for column in having(found, "section"):
+        # Sections and sheets are named as "Surrogates", "TCLP metals" or "Groundwater".
+        said = column.each(lambda word: quality_check(word) if len(word) > 3 else "")
+        check = np.where(check == "", said, check)
+        if column.heading == "sheet":
+            kind = np.where(kind == "", column.each(lambda word: medium(word, codes=False)), kind)
+    for column in having(found, "fraction", "section"):
         kind[column.each(lambda word: medium(word, codes=False) == "leachate", bool)] = "leachate"
         dissolved |= column.each(is_dissolved, bool)
     for column in having(found, "location", "sample"):
@@ -100,6 +106,13 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
     for column in having(found, "reportable"):
         check[column.each(lambda word: yes_or_no(word) is False, bool)] = "not reportable"
     return pd.DataFrame({"matrix": matrix, "medium": kind, "check": check, "dissolved": dissolved})
+
+
+def _agreed(one: Array, other: Array) -> Array:
+    """Of two columns' matrices, any that is not soil. Water from a soil sample is its leachate."""
+    is_leachate = ((one == "soil") & (other == "water")) | ((one == "water") & (other == "soil"))
+    wins = (one == "") | ((one == "soil") & (other != "")) | (other == "leachate")
+    return np.where(is_leachate, "leachate", np.where(wins, other, one))
 
 
 def reasons_to_leave_out(

@@ -164,7 +164,8 @@ def _one_column_of_analytes(found: list[Column]) -> None:
             named = []
     named.sort(key=lambda column: not (column.chosen or column.share(is_known)))
     for column in named:
-        column.role = "analyte" if column is named[0] else ""
+        is_settled = named[0].chosen or named[0].share(is_known)
+        column.role = "analyte" if column is named[0] else "other" if is_settled else ""
     for column in having(found, "length unit"):
         before = [c for c in found if c.position == column.position - 1]
         is_depth = before and before[0].role.startswith("depth")
