@@ -3,7 +3,7 @@
 Nothing here imports a scientific library, so that help and the toolbox appear at once.
 """
 
-from . import composite, decision, detection, mapping, screening
+from . import composite, decision, detection, mapping, screening, stepout
 
 TOOLS = {
     tool.name: tool
@@ -15,6 +15,7 @@ TOOLS = {
         detection.COMPARE,
         detection.CELLS,
         screening.SCREEN,
+        stepout.STEPOUT,
         decision.KRIGE,
         decision.VOI,
         composite.COMPOSITE,

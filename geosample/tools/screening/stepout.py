@@ -1,0 +1,230 @@
+"""Step-out borings: the fewest that surround every exceedance."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...base import checks
+from ...base.arrays import Array
+from ...criteria.surroundings import Rule
+from ...errors import InputError, warn
+from ...result import Features, FurtherLayer, Result
+from ...running.job import Job, Region
+from ...site import Site
+from ...site.depths import Intervals
+from ...site.results import ResultOptions, place_results
+from . import stepout_map
+from . import stepout_wording as wording
+from .stepout_evidence import Evidence, Exceedance
+from .stepout_search import Outcome, Stepping
+
+
+def stepout_design(
+    job: Job,
+    observations: Any,
+    *,
+    distance: float,
+    threshold: float | None,
+    effort: str,
+    options: ResultOptions,
+) -> Result:
+    """As few new borings as leave every exceedance with samples all round it.
+
+    An exceedance is bounded when the samples within ``distance`` of it leave no gap in bearing over
+    120°. The site's edge counts, and so does any location that was tested conclusively for the
+    analytes that exceed, at their depth.
+
+    Parameters
+    ----------
+    observations : layer
+        Laboratory results.
+    distance : float
+        Metres within which an exceedance needs its neighbours.
+    limits : layer, optional
+        A table of screening levels.
+    value, threshold : optional
+        One analyte and its screening level, in place of ``limits``.
+    locations, matrix, column : optional
+        Coordinates to join by ID; the matrix, if not soil; ``ROLE=HEADING`` for a column.
+    depths : optional
+        Boundaries of depth intervals. A neighbour then needs a result in each that exceeds.
+    effort : {"quick", "normal", "thorough"}
+        How long to search.
+
+    Returns
+    -------
+    Plan
+        The borings, each with what it serves and tests, and the layer ``exceedances``.
+    """
+    site, progress, intervals = job.site, job.progress, options.intervals
+    rule = _rule(site, distance)
+    checks.exactly_one(limits=options.limits, threshold=threshold)
+    if threshold is not None:
+        checks.positive("threshold", threshold)
+    results = place_results(site, observations, options, threshold=threshold, others=True)
+    if not len(results.table):
+        raise InputError(f"No result of {results.source.name} lies here; check its coordinates.")
+    evidence = Evidence(results.table, intervals)
+    exceeding, unsure, names = evidence.exceeding, evidence.unsure, evidence.names
+    own = shapely.distance(site.shape, shapely.points(evidence.xy)) <= site.margin
+    found = evidence.exceedances(np.flatnonzero(exceeding & own), progress.part(0, 0.05))
+    _check_depths(evidence, found, intervals, results.source.name)
+    awaited = evidence.awaited(site.existing.xy, rule.nearest)
+    samples = [np.r_[evidence.xy[one.witnesses], awaited] for one in found]
+
+    stepping = Stepping(job, rule, evidence.xy[exceeding])
+    centres = [one.xy for one in found]
+    xy, bound = stepping.borings(centres, samples, effort, progress.part(0.05, 0.9))
+    outcomes = []
+    for done, (centre, near) in enumerate(zip(centres, samples, strict=True)):
+        progress(0.9 + 0.1 * done / len(found))
+        outcomes.append(stepping.outcome(centre, near, xy))
+
+    in_use = results.source.table[["location", "sample"]].to_numpy().ravel()
+    ids = job.ids(len(xy), [str(name) for name in pd.unique(in_use)])
+    rows = [_row(*pair, ids) for pair in zip(found, outcomes, strict=True)]
+    summary = {
+        "n_exceeding": len(found),
+        "n_already_bounded": sum(row["status"] == wording.ALREADY for row in rows),
+        "n_unbounded": sum(not one.bounded for one in outcomes),
+        "n_at_edge": sum(one.at_edge for one in outcomes),
+        "n_deeper": sum(bool(row["deeper"]) for row in rows),
+        "n_inconclusive": int((unsure & own).sum()),
+        "n_off_site": 0 if site.is_parcel else int((exceeding & ~own).sum()),
+        "lower_bound": bound,
+        "distance": rule.distance,
+        "tolerance": rule.tolerance,
+        "exceedances": rows,
+        **results.figures(),
+    }
+    result = job.samples(xy, summary, wording.conclusion(len(xy), summary), ids)
+    result.columns |= _instructions(len(xy), found, outcomes, intervals)
+    result.assumptions = wording.assumptions(rule, found, intervals, len(awaited), site.is_parcel)
+    result.tabulate, result.appendix = wording.tables, results.appendix()
+    result.layers["exceedances"] = FurtherLayer(partial(_layer, centres, rows))
+    result.listings = partial(wording.listings, rows)
+    stepout_map.draw(result, evidence, found, np.array([one.bounded for one in outcomes], bool))
+    if site.is_parcel:
+        result.totals = partial(_totals, site, evidence.xy[exceeding], names[exceeding])
+        result.overall = _overall
+    else:
+        wording.warn_of_strays(names[exceeding & ~own])
+    wording.warn_of_results(rows, names[unsure & own])
+    return result
+
+
+def _rule(site: Site, distance: Any) -> Rule:
+    rule = Rule(checks.positive("distance", distance), site.margin / 20)
+    if rule.distance < (least := 100 * rule.rounding):
+        raise InputError(
+            f"--distance must be at least {least:g} m, not {rule.distance:g}; give it in metres."
+        )
+    return rule
+
+
+def _check_depths(
+    evidence: Evidence, found: list[Exceedance], intervals: Intervals | None, name: str
+) -> None:
+    """Say where ``--depths`` could not be applied."""
+    if intervals is None:
+        return
+    if np.isnan(evidence.top).all():
+        raise InputError(
+            f"{name} gives no depths for --depths; name their column with --column, or leave "
+            "--depths out."
+        )
+    outside = evidence.having(evidence.exceeds & ~evidence.within.any(axis=1))
+    if names := [one.name for one in found if outside[one.place]]:
+        warn(
+            f"Exceedances at {checks.listing(names, 8)} have no depth, or lie outside --depths; "
+            "they are bounded as if --depths were not given."
+        )
+
+
+def _row(one: Exceedance, outcome: Outcome, ids: Array) -> dict[str, Any]:
+    """An exceedance, for the summary and the layer."""
+    status = wording.PLANNED if len(outcome.borings) else wording.ALREADY
+    row = {
+        "location": one.name,
+        "status": status if outcome.bounded else wording.UNBOUNDED,
+        "analytes": "; ".join(one.analytes),
+        "ratio": one.ratio,
+        "depth": one.depth,
+        "deeper": "; ".join(one.open_below) if np.isfinite(one.depth) else "",
+        "borings": "; ".join(ids[outcome.borings]),
+        "gap_before": round(outcome.gap_before, 4),
+        "gap": round(outcome.gap, 4),
+        "bearing": np.nan if outcome.bounded else round(outcome.bearing, 1) % 360,
+        "would_do": outcome.distance_needed,
+        "at_edge": "yes" if outcome.at_edge else "no",
+    }
+    return {key: None if pd.isna(cell) else cell for key, cell in row.items()}
+
+
+def _layer(centres: list[Array], rows: list[dict[str, Any]]) -> Features:
+    columns = {
+        key: np.array([row[key] for row in rows], dtype=kind)
+        for key, kind in wording.COLUMNS.items()
+    }
+    return Features(shapely.points(np.reshape(centres, (-1, 2))), columns)
+
+
+def _instructions(
+    count: int, found: list[Exceedance], outcomes: list[Outcome], intervals: Intervals | None
+) -> dict[str, Array]:
+    """For each new boring: the exceedances that it serves, what to test, and how deep."""
+    served: list[list[Exceedance]] = [[] for _ in range(count)]
+    for one, outcome in zip(found, outcomes, strict=True):
+        for boring in outcome.borings:
+            served[boring].append(one)
+    texts = {
+        "serves": [[one.name for one in some] for some in served],
+        "analytes": [sorted({name for one in some for name in one.analytes}) for some in served],
+    }
+    if intervals is not None:
+        numbers = [sorted({k for one in some for k in one.intervals}) for some in served]
+        texts["intervals"] = [[intervals.labels[k] for k in some] for some in numbers]
+    columns = {key: np.array([*map("; ".join, cells)], object) for key, cells in texts.items()}
+    depths = [np.fmax.reduce([np.nan, *(one.depth for one in some)]) for some in served]
+    return columns | {"depth": np.array(depths, dtype=float)}
+
+
+def _overall(portfolio: Result) -> Result:
+    """A portfolio's result, with its groups' marks and what must be said of their exceedances."""
+    rows = [row for group in portfolio.groups.values() for row in group.summary["exceedances"]]
+    portfolio.summary["exceedances"] = rows
+    portfolio.conclusion += wording.caveats(rows)
+    portfolio.marks = stepout_map.overview(portfolio)
+    return portfolio
+
+
+def _totals(
+    first: Site, exceeding: Array, names: Array, regions: list[Region], groups: list[Result]
+) -> dict[str, Any]:
+    """What the groups leave out: exceedances off the site, and those of groups with no plan."""
+    places = first.frame.to_crs(exceeding)
+
+    def held(sites: list[Site]) -> Array:
+        found = np.zeros(len(places), dtype=bool)
+        for site in sites:
+            with np.errstate(invalid="ignore"):
+                xy = np.nan_to_num(site.frame.to_local(places), posinf=1e12, neginf=1e12)
+            found |= shapely.distance(site.shape, shapely.points(xy)) <= site.margin
+        return found
+
+    planned = held([group.site for group in groups])
+    off = ~planned & ~held([region.job.site for region in regions])
+    wording.warn_of_strays(names[off])
+    unplanned = int((~planned & ~off).sum())
+    return {
+        "n_off_site": int(off.sum()),
+        **{
+            key: unplanned + sum(group.summary[key] for group in groups)
+            for key in ("n_exceeding", "n_unbounded")
+        },
+    }

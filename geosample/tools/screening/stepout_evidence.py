@@ -1,0 +1,119 @@
+"""The locations that exceed, and which other samples can bound each of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+from ...base import limits
+from ...base.arrays import Array
+from ...base.progress import Progress
+from ...site.depths import Intervals
+from .findings import joined_names
+from .verdicts import EXCEEDS, INCONCLUSIVE, PASSES, ratios, verdicts
+
+
+@dataclass(frozen=True, eq=False)
+class Exceedance:
+    """A location with a result above its screening level."""
+
+    place: int
+    name: str
+    xy: Array
+    analytes: tuple[str, ...]  # the worst first
+    ratio: float
+    depth: float  # of the bottom of its deepest exceedance; NaN if unknown
+    intervals: tuple[int, ...]  # those of --depths that exceed
+    open_below: tuple[str, ...]  # the analytes with no clean result under their deepest exceedance
+    witnesses: Array  # the places whose results can bound it, at any distance
+
+
+class Evidence:
+    """The table of a `SiteResults`, by place."""
+
+    def __init__(self, table: pd.DataFrame, intervals: Intervals | None) -> None:
+        verdict, self.ratio = verdicts(table), ratios(table)
+        self.place = pd.factorize(table["place"])[0]
+        first = np.unique(self.place, return_index=True)[1]
+        self.xy = table[["x", "y"]].to_numpy(float)[first]
+        named = joined_names(table, "location", " / ").to_dict()
+        firsts = table.iloc[first][["place", "sample", "row"]].to_numpy()
+        names = [named.get(place) or sample or f"row {row}" for place, sample, row in firsts]
+        self.names = np.array(names, dtype=object)
+        self.analyte = table["analyte"].to_numpy(object)
+        # Depths converted from feet or centimetres are a rounding error off.
+        self.top, self.bottom = table[["depth_from", "depth_to"]].to_numpy(float).round(6).T
+        self.within = np.zeros((len(table), 0), dtype=bool)
+        if intervals is not None:
+            self.within = intervals.holding(self.top, self.bottom)
+        self.exceeds, self.passes = verdict == EXCEEDS, verdict == PASSES
+        # Each place takes the worst verdict of its results.
+        self.exceeding = self.having(self.exceeds)
+        self.unsure = self.having(verdict == INCONCLUSIVE) & ~self.exceeding
+        self.clean = self.having(self.passes) & ~self.exceeding & ~self.unsure
+        conclusive = np.flatnonzero(self.exceeds | self.passes)
+        groups = pd.Series(conclusive).groupby(self.analyte[conclusive])
+        self._conclusive = {analyte: rows.to_numpy() for analyte, rows in groups}
+        self._known: dict[tuple[object, ...], Array] = {}
+
+    def having(self, rows: Array) -> Array:
+        """Whether each place has one of these rows."""
+        return np.bincount(self.place[rows], minlength=len(self.xy)) > 0
+
+    def awaited(self, existing: Array, apart: float) -> Array:
+        """The samples already taken that have no results yet."""
+        if not len(existing) or not len(self.xy):
+            return existing
+        return existing[cKDTree(self.xy).query(existing)[0] >= apart]
+
+    def exceedances(self, places: Array, progress: Progress) -> list[Exceedance]:
+        """Those of some places that exceed."""
+        limits.EXCEEDANCES.check(len(places), "plan the site in parts with --by, or use krige")
+        found = []
+        for done, place in enumerate(places):
+            progress(done / len(places))
+            found.append(self._exceedance(int(place)))
+        return found
+
+    def _exceedance(self, place: int) -> Exceedance:
+        here = np.flatnonzero(self.place == place)
+        rows = here[self.exceeds[here]]
+        rows = rows[np.argsort(-self.ratio[rows], kind="stable")]
+        analytes = tuple(dict.fromkeys(self.analyte[rows]))
+        return Exceedance(
+            place,
+            self.names[place],
+            self.xy[place],
+            analytes,
+            float(self.ratio[rows[0]]),
+            float(np.fmax.reduce(self.bottom[rows])),
+            tuple(np.flatnonzero(self.within[rows].any(axis=0)).tolist()),
+            tuple(name for name in analytes if not self._clean_below(here, name)),
+            np.flatnonzero(np.logical_and.reduce([self._witnesses(row) for row in rows])),
+        )
+
+    def _clean_below(self, here: Array, analyte: str) -> bool:
+        rows = here[self.analyte[here] == analyte]
+        # An exceedance of unknown depth makes this NaN, and nothing is known to lie below it.
+        deepest = self.bottom[rows[self.exceeds[rows]]].max()
+        below = (self.top[rows] >= deepest) & (self.bottom[rows] > deepest)
+        return bool((below & self.passes[rows]).any())
+
+    def _witnesses(self, row: int) -> Array:
+        """Whether each place has a conclusive result to set beside one exceeding result."""
+        analyte, top, bottom = self.analyte[row], self.top[row], self.bottom[row]
+        key = (analyte,) if np.isnan(bottom) else (analyte, top, bottom)
+        if key not in self._known:
+            rows = self._conclusive[analyte]
+            if len(intervals := np.flatnonzero(self.within[row])):
+                each = [self.having(rows[self.within[rows, k]]) for k in intervals]
+            elif np.isnan(bottom):
+                each = [self.having(rows)]
+            else:
+                reached = (self.bottom[rows] > top) | (self.top[rows] >= top)
+                each = [self.having(rows[reached | (self.bottom[rows] >= bottom)])]
+            self._known[key] = np.logical_and.reduce(each)
+        return self._known[key]

@@ -1,0 +1,171 @@
+"""What a step-out plan says of itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+from ...base.checks import listing
+from ...base.phrases import amount, counted
+from ...criteria.surroundings import Rule
+from ...errors import warn
+from ...result import Result, Rows
+from ...site.depths import Intervals
+from .stepout_evidence import Exceedance
+
+ALREADY, PLANNED, UNBOUNDED = "already bounded", "bounded by the plan", "not bounded"
+# Of each exceedance, in the summary and in its layer.
+COLUMNS = {
+    **dict.fromkeys(("location", "status", "analytes"), object),
+    **dict.fromkeys(("ratio", "depth"), float),
+    **dict.fromkeys(("deeper", "borings"), object),
+    **dict.fromkeys(("gap_before", "gap", "bearing", "would_do"), float),
+    "at_edge": object,
+}
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+
+
+def conclusion(n: int, summary: dict[str, Any]) -> str:
+    count, unbounded, rows = summary["n_exceeding"], summary["n_unbounded"], summary["exceedances"]
+    if not count:
+        text = "No result on the site exceeds its screening level, so no step-out boring is needed."
+        if unsure := summary["n_inconclusive"]:
+            text += f" Results are inconclusive at {counted(unsure, 'location')}."
+        return text
+    within = f"within {summary['distance']:g} m"
+    which = "the exceeding location" if count == 1 else f"all {count:,} exceeding locations"
+    if unbounded:
+        text = (
+            f"With {counted(n, 'new boring')}, {count - unbounded:,} of "
+            f"{counted(count, 'exceeding location')} can be bounded {within}."
+        )
+    elif not n:
+        text = f"No new boring is needed to bound {which} {within}."
+    else:
+        text = f"{counted(n, 'new boring')} {'bounds' if n == 1 else 'bound'} {which} {within}"
+        least = summary["lower_bound"]
+        text += ", the fewest possible." if n == least else f"; no plan has fewer than {least:,}."
+    return text + caveats(rows)
+
+
+def caveats(rows: list[dict[str, Any]]) -> str:
+    """What the borings leave open, in sentences that each start with a space."""
+    text = ""
+    if unbounded := _names(rows, "status", UNBOUNDED):
+        text += f" Drillable ground cannot bound {unbounded}."
+    if at_edge := _names(rows, "at_edge", "yes"):
+        text += f" The edge stands in for samples at {at_edge}; contamination may go on beyond it."
+    if deeper := [row["location"] for row in rows if row["deeper"]]:
+        text += f" Deeper samples are needed at {listing(deeper, 6)}."
+    return text
+
+
+def _names(rows: list[dict[str, Any]], key: str, value: str) -> str:
+    return listing((row["location"] for row in rows if row[key] == value), 6)
+
+
+def assumptions(
+    rule: Rule, found: list[Exceedance], intervals: Intervals | None, awaited: int, is_group: bool
+) -> list[str]:
+    depth = "in each depth interval that exceeds" if intervals else "down to their depth, if known"
+    said = [
+        f"A location is bounded when the samples from {rule.nearest:g} m to {rule.distance:g} m "
+        f"away leave no gap in bearing over 120°. A gap may be {rule.tolerance:.2g}° more, since "
+        "coordinates are rounded.",
+        "Another location counts, whether clean or exceeding, if it has conclusive results for all "
+        f"of the analytes that exceed, {depth}.",
+        f"Directions in which the {'group' if is_group else 'site'}'s edge, or excluded ground, is "
+        "within the distance count as bounded. Contamination may go on beyond it.",
+        "A new boring that exceeds will need step-outs of its own.",
+    ]
+    if awaited:
+        said.append(
+            "Samples already taken that have no results count as if they will be tested for every "
+            "analyte, at every depth."
+        )
+    if any(math.isnan(one.depth) for one in found):
+        said.append("Where an exceedance has no depth, nothing is said of deeper samples.")
+    return said
+
+
+def warn_of_strays(names: Collection[str]) -> None:
+    if len(names):
+        warn(
+            f"Exceedances off the site get no borings: {listing(names, 8)}. To bound them, extend "
+            "the site's outline."
+        )
+
+
+def warn_of_results(rows: list[dict[str, Any]], inconclusive: Collection[str]) -> None:
+    unbounded = [row for row in rows if row["status"] == UNBOUNDED]
+    if unbounded:
+        each = (f"{row['location']} (a gap of {_gap(row)})" for row in unbounded)
+        warn(
+            f"Drillable ground cannot bound {listing(each, 4)}; a --distance of "
+            f"{max(row['would_do'] for row in unbounded):g} m would do."
+        )
+    if len(inconclusive):
+        warn(
+            "Detection limits that are above the screening level, or unknown, may hide an "
+            f"exceedance at {listing(inconclusive, 8)}; no borings are planned round them."
+        )
+
+
+def _gap(row: dict[str, Any]) -> str:
+    if row["bearing"] is None:
+        return "360°, all round"
+    return f"{math.ceil(row['gap'])}° to the {_COMPASS[round(row['bearing'] / 45) % 8]}"
+
+
+def listings(rows: list[dict[str, Any]]) -> dict[str, Rows]:
+    found = {
+        "Exceedances": [
+            ["Location", "Analytes", "Worst ratio", "Widest gap now", "With the plan", "Status"],
+            *(
+                [
+                    row["location"],
+                    row["analytes"],
+                    amount(row["ratio"]),
+                    f"{row['gap_before']:.1f}°",
+                    f"{row['gap']:.1f}°",
+                    row["status"] + (", at the edge" if row["at_edge"] == "yes" else ""),
+                ]
+                for row in rows
+            ),
+        ],
+    }
+    return found if rows else {}
+
+
+def tables(result: Result) -> dict[str, Rows]:
+    """What needs more than the borings. A portfolio lists these by group."""
+    rows = [] if result.groups else result.summary["exceedances"]
+    found = {
+        "Not bounded": [
+            ["Location", "Gap left", "Distance that would do"],
+            *(
+                [row["location"], _gap(row), f"{row['would_do']:g} m"]
+                for row in rows
+                if row["status"] == UNBOUNDED
+            ),
+        ],
+        "Deeper samples needed": [
+            ["Location", "No clean result below for", "Deepest exceedance"],
+            *(
+                [row["location"], row["deeper"], f"{row['depth']:g} m"]
+                for row in rows
+                if row["deeper"]
+            ),
+        ],
+    }
+    return {title: table for title, table in found.items() if len(table) > 1}
