@@ -123,7 +123,11 @@ class Map:
     def _groups(self) -> None:
         """Each group's name above it and, where the points are kriged cells, their values."""
         groups, frame = self.result.groups, self.site.frame
-        bounds = shapely.bounds([part.site.geometry for part in groups.values()])
+        outlines = np.array([part.site.geometry for part in groups.values()])
+        if not self.site.is_line:
+            borders = shapely.boundary(shapes.parts(frame.shapes_to_local(outlines, None), 2))
+            self._lines(shapes.parts(borders, 1), color=palette.INK, linewidths=0.6)
+        bounds = shapely.bounds(outlines)
         tops = np.column_stack([bounds[:, ::2].mean(axis=1), bounds[:, 3]])
         self._labels(frame.to_local(tops), list(groups))
         first = next(iter(groups.values()))
@@ -155,7 +159,7 @@ class Map:
         texts, font = [str(label) for label in labels], 8 if len(labels) <= 50 else 5.5
         # The layout is not settled yet, so this scale is a little small, which errs to safety.
         low, high, _ = self._view()
-        scale = (self.ax.bbox.size * 72 / self.ax.figure.dpi / (high - low)).min()
+        scale = 72 / self.ax.figure.dpi * (np.array(self.ax.bbox.size) / (high - low)).min()
         offsets = label_offsets(places * scale, texts, font, marked[:, :2] * scale, marked[:, 2])
         for place, text, offset in zip(places, texts, offsets, strict=True):
             self.ax.annotate(
