@@ -29,8 +29,11 @@ def verdicts(table: pd.DataFrame) -> Array:
     >>> verdicts(pd.DataFrame(results)).tolist()
     ['passes', 'exceeds', 'passes', 'inconclusive', 'inconclusive']
     """
+    ratio, detected = ratios(table), table["detected"].to_numpy(bool)
+    # Some laboratories write 0 for a non-detect, which is no detection limit.
+    is_stated = detected | (table["value"].to_numpy(float) > 0)
     return np.select(
-        [table["limit"].isna().to_numpy(), ratios(table) <= 1, table["detected"].to_numpy(bool)],
+        [table["limit"].isna().to_numpy(), is_stated & (ratio <= 1), detected],
         [NOT_SCREENED, PASSES, EXCEEDS],
         INCONCLUSIVE,
     )
