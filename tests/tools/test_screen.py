@@ -78,6 +78,7 @@ def test_the_points_are_those_of_pandas(plan, soil):
         (["100.01"], "exceeds", 1.0001),
         (["<100"], "passes", np.nan),
         (["<101"], "inconclusive", np.nan),
+        (["0 U"], "inconclusive", np.nan),
         (["ND"], "inconclusive", np.nan),
         (["60", "130"], "exceeds", 1.3),
         (["<500", "130"], "exceeds", 1.3),
@@ -134,6 +135,7 @@ def test_a_line_site_and_no_word_of_a_setback():
     results = pd.DataFrame({"chainage": [10, 60], "lead": [500, 20]})
     plan = gs.screen(site, results, value="lead", threshold=100)
     assert plan.points[["chainage", "worst_ratio"]].to_numpy().tolist() == [[10, 5], [60, 0.2]]
+    assert plan.points["sample_id"].tolist() == ["Row 0", "Row 1"]
     assert "setback" not in " ".join(plan.summary["warnings"])
 
 

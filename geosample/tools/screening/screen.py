@@ -60,12 +60,14 @@ def screen(
         job.site, observations, options, threshold=threshold, others=True, whole=False
     )
     if not len(placed.table):
-        raise InputError(f"No result of {placed.source.name} lies here; check its coordinates.")
+        raise InputError(
+            f"No result of {placed.source.name} lies on this ground; check the coordinates."
+        )
     job.progress(0.7)
     every = findings.judged(placed.table)
     results = findings.without_duplicates(every)
     locations = findings.by_location(results)
-    locations.insert(0, "sample_id", _ids(job, every))
+    locations.insert(0, "sample_id", _ids(every))
     summary = _summary(placed, results, locations)
     screen_wording.warn_of_gaps(summary)
 
@@ -92,14 +94,12 @@ def screen(
     return result
 
 
-def _ids(job: Job, results: pd.DataFrame) -> pd.Series:
-    """A place's location IDs, or else that of its first sample, or else a number."""
-    first = results[results["sample"] != ""].groupby("place")["sample"].first()
-    places = np.unique(results["place"])
-    ids = findings.joined_names(results, "location", " / ").reindex(places)
-    ids = ids.where(ids.notna(), first.reindex(places))
-    ids[ids.isna()] = job.ids(int(ids.isna().sum()), list(ids.dropna()))
-    return ids
+def _ids(results: pd.DataFrame) -> pd.Series:
+    """A place's location IDs, or else that of its first sample, or else its row in the file."""
+    rows = results.groupby("place")["row"].first().map("Row {}".format)
+    samples = results[results["sample"] != ""].groupby("place")["sample"].first()
+    names = findings.joined_names(results, "location", " / ")
+    return pd.Series(rows.to_dict() | samples.to_dict() | names.to_dict(), dtype=object)
 
 
 def _summary(placed: SiteResults, results: pd.DataFrame, locations: pd.DataFrame) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ...result import Marks
 from .screen_wording import times
 from .verdicts import EXCEEDS, INCONCLUSIVE, NOT_SCREENED, PASSES
 
-_ALL_LABELLED, _MOST_LABELS = 50, 25
+_ALL_LABELLED, _MOST_LABELS = 50, 8
 # Label, marker, colour and size.
 _OTHERS = {
     NOT_SCREENED: ("Not screened", "x", "#6b7480", 5),
@@ -32,6 +32,8 @@ def marks(locations: pd.DataFrame) -> list[Marks]:
         Marks(xy[locations["status"] == status], label, marker, colour, size * scale)
         for status, (label, marker, colour, size) in _OTHERS.items()
     ]
+    # Exceedances stay large among many results that pass.
+    scale = float(np.clip(9 / np.sqrt(max((ratio > 1).sum(), 1)), 0.4, 1))
     found += [
         Marks(xy[(ratio > low) & (ratio <= high)], label, "^", colour, size * scale)
         for low, high, label, colour, size in _CLASSES

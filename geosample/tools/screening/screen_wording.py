@@ -46,7 +46,7 @@ def times(ratio: float) -> str:
     """
     if ratio >= 10:
         return f"{ratio:,.0f}"
-    texts = (f"{ratio:.{digits}g}" for digits in range(2, 13))
+    texts = (f"{ratio:.{digits}g}" for digits in range(3 if 1 < ratio < 2 else 2, 13))
     return next((text for text in texts if text != "1"), "1")
 
 
@@ -72,6 +72,8 @@ def depth(top: float, bottom: float) -> str:
 def count_sentence(counts: dict[str, Any]) -> str:
     n, exceeding = counts["n_locations"] - counts["n_not_screened"], counts["n_exceeding"]
     places = counted(n, "screened location" if counts["n_not_screened"] else "location")
+    if not n:
+        return "No result here has a screening level."
     if not exceeding:
         return f"No result detected at the {places} is above its screening level."
     return (
