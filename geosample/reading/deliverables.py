@@ -17,7 +17,6 @@ from .formats.ags import AgsFile, is_ags
 from .formats.grid import Grid
 from .formats.tables import crosstab
 from .formats.tables.files import parse_results, require_readable_size
-from .formats.tables.labels import Expected
 from .formats.tables.sheets import workbook_tables
 from .formats.workbooks.book import is_workbook
 from .layer import Layer, Origin
@@ -36,40 +35,32 @@ class Deliverable:
     locations: tuple[Layer, ...] = ()
 
 
-def read_deliverable(
-    source: Any, reading: Reading, known: tuple[str, ...] = (), *, has_samples: bool = True
-) -> Deliverable:
-    """``known`` are analytes or columns that the user named, which help to find the table.
-
-    A table of limits has no samples, so its columns are never taken for them.
-    """
-    expected = Expected(known, has_samples)
+def read_deliverable(source: Any, reading: Reading, known: tuple[str, ...] = ()) -> Deliverable:
+    """``known`` are analytes or columns that the user named, which help to find the table."""
     if is_path(source):
         path, layer = existing_file(source)
         kinds.refuse_foreign(path, path.name)
         if layer is None and (is_ags(path) or is_table(kinds.main_file(path))):
             with collect_warnings(pass_on=False) as warnings:
-                found = _from_file(path, reading, expected)
+                found = _from_file(path, reading, known)
             for message in warnings:
                 warn(message)
             results = replace(found.results, origin=Origin.of(path), warnings=tuple(warnings))
             return Deliverable(_placed(results, reading), found.locations)
     column = known[0] if known else None
     results = as_layer(source, "The results", reading, points=True, column=column)
-    if results.has_shapes or not has_samples:
-        return Deliverable(results)
-    return Deliverable(_with_chainage(_upright(results, expected.keys)))
+    return Deliverable(results if results.has_shapes else _with_chainage(_upright(results, known)))
 
 
-def _from_file(path: Path, reading: Reading, expected: Expected) -> Deliverable:
+def _from_file(path: Path, reading: Reading, known: tuple[str, ...]) -> Deliverable:
     require_readable_size(path)
     if is_ags(path):
         file = AgsFile(path.read_bytes(), path.name, reading.encoding)
         locations = file.locations()
         return Deliverable(file.results(), () if locations is None else (locations,))
     if not is_workbook(path):
-        return Deliverable(parse_results(path.read_bytes(), path.name, reading, expected))
-    table, others = workbook_tables(path, reading, expected)
+        return Deliverable(parse_results(path.read_bytes(), path.name, reading, known))
+    table, others = workbook_tables(path, reading, known)
     layers = (Layer(one, f"{path.name} (sheet {name})") for name, one in others.items())
     return Deliverable(Layer(table, path.name), tuple(_placed(one, reading) for one in layers))
 
@@ -91,8 +82,9 @@ def _with_chainage(layer: Layer) -> Layer:
     return replace(layer, table=layer.table.rename(columns={column: heading}))
 
 
-def _upright(layer: Layer, keys: frozenset[str]) -> Layer:
+def _upright(layer: Layer, known: tuple[str, ...]) -> Layer:
     """A DataFrame with its samples as columns becomes a long table; any other stays as it is."""
+    keys = frozenset(filter(None, map(columns.key, known)))
     column = crosstab.analyte_column(_as_grid(layer.take(slice(0, 300))), keys)
     if column is None:
         return layer

@@ -30,9 +30,9 @@ def written(content, name="lab.csv"):
     return name
 
 
-def read(content, name="lab.csv", known=(), **options):
+def read(content, name="lab.csv", known=()):
     with collect_warnings(pass_on=False) as said:
-        found = read_deliverable(written(content, name), Reading(), known, **options)
+        found = read_deliverable(written(content, name), Reading(), known)
     return found.results.table, " ".join(said)
 
 
@@ -155,11 +155,6 @@ def test_rows_that_are_no_samples_are_named_and_rows_keep_their_numbers():
 def test_a_second_table_is_not_read_under_the_first_headings():
     with pytest.raises(gs.InputError, match=r"Row 3 .* another table"):
         read("id,Lead\nB1,5\nid,Zinc\nB1,600\n")
-
-
-def test_a_table_of_limits_is_not_turned():
-    content = "Substance,Parks,Homes\nLead,400,200\n"
-    assert lines(read(content, has_samples=False)[0]) == ["Substance|Parks|Homes", "Lead|400|200"]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,6 @@ from ..workbooks.book import is_workbook, named_sheet, read_sheets
 from . import crosstab, labels
 from .body import point_table, result_table
 from .header import HEADER_ROWS, coordinate_row, likeliest_row, point_header, result_header
-from .labels import Expected
 from .text import split
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".wkt")
@@ -52,13 +51,13 @@ def parse_table(data: bytes, name: str, reading: Reading, column: str | None = N
     raise InputError(_no_header(name, _widest(text)))
 
 
-def parse_results(data: bytes, name: str, reading: Reading, expected: Expected) -> Layer:
+def parse_results(data: bytes, name: str, reading: Reading, known: tuple[str, ...] = ()) -> Layer:
     """A table of results, which need have no coordinates, from the bytes of a text file."""
-    words = " ".join(filter(None, (*expected.names, reading.x, reading.y)))
+    words = " ".join(filter(None, (*known, reading.x, reading.y)))
     text, guesses = _decode(data, name, reading, words)
     found = _by_coordinates(data, text, guesses, name, reading)
     grid, delimiter, possible = found or _by_cells(data, text, guesses, name)
-    table = results_of(grid, reading, expected)
+    table = results_of(grid, reading, known)
     if table is None:
         raise InputError(no_results(name, _widest(text)))
     return Layer(table, name, encodings=possible, delimiter=delimiter)
@@ -70,13 +69,13 @@ def places_of(grid: Grid, reading: Reading) -> pd.DataFrame | None:
     return None if found is None else point_table(grid, point_header(grid, *found))
 
 
-def results_of(grid: Grid, reading: Reading, expected: Expected) -> pd.DataFrame | None:
+def results_of(grid: Grid, reading: Reading, known: tuple[str, ...]) -> pd.DataFrame | None:
     """Results in any layout as a rectangle, or None if there are no numbers under headings."""
-    keys = expected.keys
+    keys = frozenset(filter(None, map(columns.key, known)))
     found = coordinate_row(grid, reading)
     if found is not None and numeric(grid.cells[found[0], found[1][-1] + 1 :][:1]).any():
         found = None  # "Easting, 612410, Northing, 5661210" in a title, or the label of a row
-    if expected.may_have_samples_across and (found is None or len(found[1]) == 1):
+    if found is None or len(found[1]) == 1:
         column = crosstab.analyte_column(grid, keys)
         if column is not None:
             return crosstab.long_table(grid, column, keys)

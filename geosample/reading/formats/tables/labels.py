@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -73,18 +72,6 @@ _SUBSTANCE = re.compile(
 )
 _SYMBOL = re.compile(r"(?:Pb|Zn|Cu|Ni|As|Hg|Cd|Cr|Co|Fe|Mn|Sb|Se|Ba|Mo|Al|Ag|Sn)(?![-\w]|.\d)")
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
-
-
-@dataclass(frozen=True)
-class Expected:
-    """What is known of a table before it is read."""
-
-    names: tuple[str, ...] = ()  # of analytes or columns, as the user gave them
-    may_have_samples_across: bool = True
-
-    @property
-    def keys(self) -> frozenset[str]:
-        return frozenset(filter(None, map(columns.key, self.names)))
 
 
 @lru_cache(maxsize=20_000)

@@ -65,13 +65,13 @@ class _Table:
 
 
 def workbook_tables(
-    path: Path, reading: Reading, expected: labels.Expected
+    path: Path, reading: Reading, known: tuple[str, ...]
 ) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
     """The results, and the other sheets that hold coordinates."""
     name, sheets = path.name, read_sheets(path)
-    tables = [_read(sheet, name, reading, expected) for sheet in sheets]
+    tables = [_read(sheet, name, reading, known) for sheet in sheets]
     if reading.sheet is None:
-        chosen = _choose(tables, name, reading, expected.keys)
+        chosen = _choose(tables, name, reading, frozenset(map(columns.key, known)))
     else:
         wanted = named_sheet(sheets, reading.sheet, name)
         chosen = [one for one in tables if one.sheet is wanted]
@@ -91,10 +91,10 @@ def workbook_tables(
     return _joined(chosen), {one.sheet.name: one.table for one in placing}
 
 
-def _read(sheet: Sheet, file: str, reading: Reading, expected: labels.Expected) -> _Table:
+def _read(sheet: Sheet, file: str, reading: Reading, known: tuple[str, ...]) -> _Table:
     with collect_warnings(pass_on=False) as warnings:
         try:
-            table = results_of(sheet.grid(f"{file} (sheet {sheet.name})"), reading, expected)
+            table = results_of(sheet.grid(f"{file} (sheet {sheet.name})"), reading, known)
         except InputError as error:
             return _Table(sheet, pd.DataFrame(), [], error)
         sheet.warn_of_unseen(file)
