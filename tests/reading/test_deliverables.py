@@ -49,6 +49,14 @@ RECTANGLES = {
         "Ort;Stoff;Wert\nB1;Blei;5,5\nB2;Zink;6",
         ["Ort|Stoff|Wert", "B1|Blei|5,5", "B2|Zink|6"],
     ),
+    "flags like coordinates": (
+        "id,lead,qual,detect\nB1,5,,N\nB2,6,X,Y\nB3,7,E,N",
+        ["id|lead|qual|detect", "B1|5||N", "B2|6|X|Y", "B3|7|E|N"],
+    ),
+    "coordinates in a title": (
+        "Easting,612410,Northing,5661210\nid,lead\nB1,5",
+        ["id|lead", "B1|5"],
+    ),
     "hint": ('sep = ","\nid,lead\nB1,5', ["id|lead", "B1|5"]),
     "units": ("id,Depth,Lead\n,ft,µg/kg\nB1,2,5", ["id|Depth (ft)|Lead (µg/kg)", "B1|2|5"]),
     "units above": (",Lead,Zinc\nid,mg/kg,%\nB1,2,5", ["id|Lead (mg/kg)|Zinc (%)", "B1|2|5"]),

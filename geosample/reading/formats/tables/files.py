@@ -12,9 +12,10 @@ from ....base import limits
 from ....base.checks import listing
 from ....errors import InputError, collect_warnings, warn
 from ... import columns
-from ...coordinates import WKT_START
+from ...coordinates import WKT_START, is_coordinate
 from ...layer import Layer
 from ...settings import Reading
+from ...values import is_missing
 from .. import encodings
 from ..grid import Grid, numeric
 from ..workbooks.book import is_workbook, named_sheet, read_sheets
@@ -73,8 +74,8 @@ def results_of(grid: Grid, reading: Reading, known: tuple[str, ...]) -> pd.DataF
     """Results in any layout as a rectangle, or None if there are no numbers under headings."""
     keys = frozenset(filter(None, map(columns.key, known)))
     found = coordinate_row(grid, reading)
-    if found is not None and numeric(grid.cells[found[0], found[1][-1] + 1 :][:1]).any():
-        found = None  # "Easting, 612410, Northing, 5661210" in a title, or the label of a row
+    if found is not None and not _heads_coordinates(grid, *found):
+        found = None
     if found is None or len(found[1]) == 1:
         column = crosstab.analyte_column(grid, keys)
         if column is not None:
@@ -83,6 +84,19 @@ def results_of(grid: Grid, reading: Reading, known: tuple[str, ...]) -> pd.DataF
     if row is None:
         return None
     return result_table(grid, result_header(grid, row, places, keys))
+
+
+def _heads_coordinates(grid: Grid, row: int, places: list[int]) -> bool:
+    """Not a title such as "Easting, 612410", nor a row of data with the flags X and Y."""
+    after = [k + 1 for k in places if k + 1 < grid.cells.shape[1]]
+    if len(after) == len(places) and numeric(grid.cells[row, after]).all():
+        return False
+    below = [
+        c for c in grid.cells[row + 1 : row + HEADER_ROWS, places].ravel() if not is_missing(c)
+    ]
+    if any(map(is_coordinate, below)):
+        return True
+    return not below and not numeric(grid.cells[row]).any()
 
 
 def _decode(data: bytes, name: str, reading: Reading, known: str) -> tuple[str, list[str]]:
