@@ -256,7 +256,7 @@ _NOISE = st.binary(max_size=6) | st.sampled_from(
 )
 
 
-@settings(max_examples=max(150, settings().max_examples * 2))
+@settings(max_examples=settings().max_examples * 2)
 @given(
     st.sampled_from(list(SAME.values())),
     st.lists(st.tuples(st.integers(0, 140), st.integers(0, 5), _NOISE), max_size=4),

@@ -11,6 +11,7 @@ from ...base.arrays import Array
 from ...base.checks import listing
 from ...errors import InputError, warn
 from .meaning.cells import folded
+from .meaning.matrices import RECOVERY
 from .units import MASS, OTHER, VOLUME, Unit, parse_unit
 
 _USUAL = {MASS: "mg/kg", VOLUME: "mg/l"}
@@ -48,6 +49,11 @@ def in_one_unit(table: pd.DataFrame, name: str, rows: Callable[[Array], str]) ->
             first = next(iter(units))
             names[everywhere] = _USUAL[first.kind] + " wet" * first.is_wet
             for unit, at in units.items():
+                if unit.name == "%" and len(high := at[value[at] >= RECOVERY]):
+                    warn(
+                        f"{analyte} is {value[high[0]]:g}% in {rows(high)}, which was converted to "
+                        "mg/kg; if that is the recovery of a spike, remove it."
+                    )
                 value[at] = _scaled(value[at], unit.factor)
         elif units:
             names[everywhere] = written

@@ -76,8 +76,7 @@ def ids(found: list[Column], role: str, count: int) -> Array:
 def distinct_places(located: Located, rows: Array, sample: Array) -> tuple[Layer, Array, Array]:
     """The places of some rows of results; then each row's position among them, and its ID."""
     layer, at, location = located.layer, located.row[rows], located.location[rows]
-    spot = located.spot[rows]
-    place = combined(spot, location, np.where(spot < 0, sample, ""))
+    place = combined(located.spot[rows], location)
     first = np.unique(place, return_index=True)[1]
     if (location == "").any() and (sample != "").any():
         # Without a name of its own, a place goes by the first in order of its samples' names.

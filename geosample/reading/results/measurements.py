@@ -16,7 +16,7 @@ from .. import columns
 from ..layer import Layer
 from ..values import is_missing, parse_numbers
 from .meaning import flags
-from .meaning.cells import Column, having
+from .meaning.cells import Column, having, rows_of
 from .meaning.roles import COMPANIONS, FLAGS, analyte_of
 from .substances import identity
 from .units import split_unit
@@ -47,7 +47,7 @@ class Remark:
     def message(self, layer: Layer, rows: Array) -> str:
         cells = [] if self.cells is None else pd.unique(self.cells.each()[rows])
         before = self.before.replace("{cell}", listing(map(repr, cells), 4))
-        return f"{before} in {layer.rows(rows)}{self.after}"
+        return f"{before} in {rows_of(layer, rows)}{self.after}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,8 @@ def wide_measures(found: list[Column]) -> list[Measure]:
 
 
 def read_measure(layer: Layer, measure: Measure, mark: str | None) -> Measurements:
-    result, remarks = measure.result, []
+    result = measure.result
+    remarks: list[Remark] = []
     read = parse_numbers(layer, result.cells, mark)
     value, below, bad, unit = read.numbers, read.below, read.bad, read.units
     is_blank, reported = result.each(lambda word: not word, bool), np.zeros(len(layer), dtype=bool)

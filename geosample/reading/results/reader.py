@@ -19,7 +19,7 @@ from . import analytes, unused
 from .conversion import in_one_unit, unit_of
 from .locations import Located, distinct_places, ids, locate
 from .meaning import matrices
-from .meaning.cells import Column, combined, having, mapped
+from .meaning.cells import Column, combined, having, mapped, row_numbers, rows_of
 from .meaning.depths import read_depths
 from .meaning.roles import analyte_of, assign_roles, chosen_roles
 from .measurements import Measure, Remark, long_measure, read_measure, wide_measures
@@ -61,8 +61,9 @@ def read_results(source: Any, reading: Reading, request: ResultRequest) -> Resul
     table, remarks = _measurements(layer, names, parts, reading)
     about = matrices.describe_rows(found, len(layer))
     table = table.assign(**{name: about[name].to_numpy()[table["at"]] for name in about})
+    table = table.assign(placed=located.spot[table["at"]] >= 0)
     table, left_out = _of_one_matrix(layer, table, about, request)
-    table = _joinable(layer, table, located)
+    table = _placed(layer, table, located)
     table, skipped = _usable(layer, table, remarks)
     numbers = layer.table.index.to_numpy()[table["at"]]
     table = in_one_unit(
@@ -129,7 +130,7 @@ def _names_in_rows(
     name = np.where(name == "", cas, name)
     nameless = (name == "") & measure.result.each(bool, bool)
     if nameless.any():
-        warn(f"Skipped for naming no analyte: {layer.rows(nameless)}.")
+        warn(f"Skipped for naming no analyte: {rows_of(layer, nameless)}.")
     which = combined(name, cas)
     first = np.unique(which, return_index=True)[1]
     names = pd.DataFrame(map(split_unit, name[first]), columns=["name", "unit"], dtype=object)
@@ -210,9 +211,9 @@ def _of_one_matrix(
     return table[reasons == ""], left_out
 
 
-def _joinable(layer: Layer, table: pd.DataFrame, located: Located) -> pd.DataFrame:
-    """Without the results whose IDs have no coordinates."""
-    lost = located.row[table["at"]] < 0
+def _placed(layer: Layer, table: pd.DataFrame, located: Located) -> pd.DataFrame:
+    """Without the results that have no coordinates."""
+    lost = ~table["placed"]
     at = table["at"][lost & table["filled"]]
     if len(at) and located.joined_by is not None:
         missing = [name or "(none)" for name in pd.unique(located.joined_by.each()[at])]
@@ -220,6 +221,8 @@ def _joinable(layer: Layer, table: pd.DataFrame, located: Located) -> pd.DataFra
             f"Skipped for having no coordinates in {located.layer.name}: {listing(missing, 20)} "
             f"({_rows(layer, at)})."
         )
+    elif len(at):
+        warn(f"Skipped for having no coordinates: {_rows(layer, at)}.")
     return table[~lost]
 
 
@@ -244,7 +247,7 @@ def _usable(
         rows, which = _mask(layer, at[empty]), map(repr, table["analyte"][empty].unique())
         warn(
             f"Skipped {counted(rows.sum(), 'row')} of {layer.name} with no usable "
-            f"{listing(which, 6)}: {layer.row_numbers(rows)}."
+            f"{listing(which, 6)}: {row_numbers(layer, rows)}."
         )
     return table[keep], len(np.unique(cell[missing]))
 
@@ -269,7 +272,7 @@ def _mask(layer: Layer, at: Any) -> Array:
 
 
 def _rows(layer: Layer, at: Any) -> str:
-    return layer.rows(_mask(layer, at))
+    return rows_of(layer, _mask(layer, at))
 
 
 def _readings(found: list[Column]) -> tuple[ColumnReading, ...]:

@@ -10,7 +10,7 @@ from ...base.checks import listing
 from ...errors import InputError, warn
 from ..layer import Layer
 from .meaning import matrices
-from .meaning.cells import Column, combined, having
+from .meaning.cells import Column, combined, having, rows_of
 from .meaning.roles import resemblance
 
 
@@ -22,7 +22,7 @@ def name_lookalikes(layer: Layer, found: list[Column], unused: list[Column], use
             column.note = f"looks like a {role}"
             warn(
                 f"Column {column.heading!r} holds {listing(map(repr, column.words), 4)} in "
-                f"{layer.rows(rows)}, and was not used. If it is a {role}, pass --column "
+                f"{rows_of(layer, rows)}, and was not used. If it is a {role}, pass --column "
                 f"'{role.replace(' ', '_')}={column.heading}'; if not, --column "
                 f"'ignore={column.heading}'."
             )
@@ -35,7 +35,7 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
     places, may hold analytes or matrices. Anything else that differs is only named.
     """
     same = combined(*(table[name] for name in ("spot", "depth_from", "depth_to", "analyte")))
-    repeated = np.flatnonzero((np.bincount(same)[same] > 1) & (table["spot"].to_numpy() >= 0))
+    repeated = np.flatnonzero(np.bincount(same)[same] > 1)
     keep = np.ones(len(table), dtype=bool)
     if not len(repeated):
         return keep
@@ -49,7 +49,7 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
         words = words[words.groupby("same")["word"].transform("nunique") > 1]
         mask = np.isin(np.arange(len(layer)), words["at"])
         places = words[words["word"] != ""].groupby("word")["spot"].nunique()
-        recurs = (places >= min(2, table["spot"].nunique())).sum() > 1
+        recurs = (places > 1).sum() > 1
         if recurs and column.role in ("", "fraction"):
             if words["needed"].any():
                 raise InputError(_difference(layer, {column: mask}, ""))
@@ -69,7 +69,7 @@ def _difference(layer: Layer, differing: dict[Column, Array], outcome: str) -> s
     ]
     rows, headings = np.logical_or.reduce(list(differing.values())), [c.heading for c in differing]
     return (
-        f"Results at one place and depth differ in {listing(shown, 4)} in {layer.rows(rows)}"
+        f"Results at one place and depth differ in {listing(shown, 4)} in {rows_of(layer, rows)}"
         f"{outcome}; pass --column ROLE=HEADING if that is the analyte, matrix or depth, or "
         f"--column '{'; '.join(f'ignore={name}' for name in headings)}' if they are duplicates."
     )

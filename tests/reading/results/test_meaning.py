@@ -49,6 +49,11 @@ QUIET = {
         "DetectionQuantitationLimitMeasure/MeasureUnitCode"
         " / Lead,,9,mg/kg,, / Lead,Not Detected,,,2000,ug/kg"
     ),
+    "Water Quality Portal, version 3": (
+        "Result_Characteristic,Result_ResultDetectionCondition,Result_Measure,Result_MeasureUnit,"
+        "DetectionLimit_MeasureA,DetectionLimit_MeasureUnitA"
+        " / Lead,,9,mg/kg,, / Lead,Not Detected,,,2000,ug/kg"
+    ),
     "Chinese": "检测项目,检测结果,检出限 / 铅,9,2 / 铅,未检出,2 / 砷,4,1",
     "Japanese": "分析項目,測定値,定量下限値 / 鉛,9,2 / 鉛,不検出,2 / 砒素,4,1",
     "unknown headings": "Aine,Tulos,Yks / Lead,9,mg/kg / Pb,<2000,µg/kg / Zinc,4,mg/kg",
@@ -89,6 +94,10 @@ NAMED = {
     "negative": ("lead / 9 / -2", "9 -2", "negative in row 3"),
     "empty beside a limit": ("Analyte,Result,RL / Lead,9,2 / Lead,,2", "9 <2", "empty in row 3"),
     "not analysed": ("Analyte,Result,RL / Lead,9,2 / Lead,NA,2", "9", "Skipped 1 row"),
+    "a recovery": ("lead,unit / 9,mg/kg / 98,%", "9 980000", "98% in row 3.*recovery"),
+    "recoveries": ("lead,unit / 9,mg/l / 98,% / 95,%REC", "9", r"spikes \(2\)"),
+    "per cent in soil": ("lead,unit / 9,% / 2,mg/l", "9", r"water \(1\)"),
+    "no place": ("x,y,lead / 1,1,9 / ,,high / ,,2", "9", "no coordinates: rows 3, 4"),
     "one unit missing": ("lead,unit / 9,mg/kg / 2,", "9 2", "no unit in row 3"),
     "water by its unit": ("lead,unit / 9,mg/kg / 2,mg/l", "9", r"water \(1\)"),
     "water in a column": ("Lead (mg/kg),Lead (mg/l) / 9,2", "9", r"water \(1\)"),
@@ -185,8 +194,8 @@ def test_another_matrix(matrix, values):
 
 
 def test_water_with_no_stated_matrix_keeps_every_analyte():
-    results, warnings = read("Lead (mg/l),pH / 2,7", None, others=True)
-    assert (shown(results), warnings) == ("2 7", "")
+    results, warnings = read("Lead (mg/l),pH,Balance (%) / 2,7,3", None, others=True)
+    assert (shown(results), warnings) == ("2 7 3", "")
 
 
 def test_conversion_keeps_ties():

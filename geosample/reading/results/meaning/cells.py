@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ....base.arrays import Array
+from ....base.checks import listing
 from ...layer import Layer
 from ...values import distinct_cells, is_missing, is_numeric
 
@@ -96,6 +97,16 @@ def combined(*keys: Any) -> Array:
         codes, found = pd.factorize(key)
         number = pd.factorize(number * (len(found) + 1) + codes + 1)[0]
     return number
+
+
+def row_numbers(layer: Layer, which: Array) -> str:
+    """The rows of a mask, each once: with samples as columns, many results share a row."""
+    numbers = layer.table.index[which].unique()
+    return f"{'rows' if len(numbers) > 1 else 'row'} {listing(numbers, 8)}"
+
+
+def rows_of(layer: Layer, which: Array) -> str:
+    return f"{row_numbers(layer, which)} of {layer.name}"
 
 
 def folded(text: str) -> str:

@@ -10,7 +10,7 @@ from ....base.arrays import Array
 from ....errors import InputError, warn
 from ...layer import Layer
 from ...values import is_missing
-from .cells import Column, folded, having
+from .cells import Column, folded, having, rows_of
 
 _METRES = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "米"), 1.0),
@@ -65,7 +65,8 @@ def is_interval(cell: str) -> bool:
 
 def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, Array]:
     """The top and bottom of every row. Only the faults of the ``used`` rows are named."""
-    top, bottom = np.full((2, len(layer)), np.nan)
+    top: Array = np.full(len(layer), np.nan)
+    bottom: Array = top.copy()
     measured = having(found, "depth from", "depth to", "depth")
     said = [unit for column in measured if (unit := length_unit(column.heading)) > 0]
     usual = np.full(len(layer), said[0] if said else np.nan)
@@ -74,7 +75,7 @@ def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, 
         unknown = np.isnan(units) & ~column.each(is_missing, bool) & used
         if unknown.any() and measured:
             raise InputError(
-                f"The depth unit {column.each()[unknown][0]!r} in {layer.rows(unknown)} is not "
+                f"The depth unit {column.each()[unknown][0]!r} in {rows_of(layer, unknown)} is not "
                 "known; write m, cm, mm, ft or in."
             )
         usual = np.where(np.isnan(units), usual, units)
@@ -90,7 +91,7 @@ def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, 
     top, bottom = np.where(np.isnan(top), bottom, top), np.where(np.isnan(bottom), top, bottom)
     if (upside_down := (top > bottom) & used).any():
         warn(
-            f"The top of the sample is below its bottom in {layer.rows(upside_down)}, so its "
+            f"The top of the sample is below its bottom in {rows_of(layer, upside_down)}, so its "
             "depth is unknown; give depths below ground, not elevations."
         )
         top[upside_down] = bottom[upside_down] = np.nan
@@ -104,13 +105,13 @@ def _metres(layer: Layer, column: Column, usual: Array, used: Array) -> tuple[Ar
     signed = column.each(lambda word: word.startswith("-"), bool)
     unread |= signed & (numbers[:, 0] >= 999)  # a code for no data
     numbers[unread] = np.nan
-    if (unread & used).any():
+    if (named := unread & used).any():
         warn(
-            f"The depth {column.each()[unread & used][0]!r} in {layer.rows(unread & used)} cannot "
+            f"The depth {column.each()[named][0]!r} in {rows_of(layer, named)} cannot "
             "be read, so it is unknown; write it as 0.5 or 0-0.5."
         )
     if (negative := signed & (numbers[:, 0] > 0) & used).any():
-        warn(f"The negative depths in {layer.rows(negative)} were taken as below ground.")
+        warn(f"The negative depths in {rows_of(layer, negative)} were taken as below ground.")
     own = length_unit(column.heading)
     units = np.where(np.isnan(units), own if own > 0 else usual[:, None], units)
     in_cells = np.unique(units[np.isfinite(units)])

@@ -11,12 +11,12 @@ _AGS = "(eres|elrg)"
 _DEPTH = "(depth|dpth|tiefe|深度|深さ)"
 _SAMPLE = "(samp|sample|sampling|soil|activity|採取|采样|採樣|取样)?"
 _IN = "(m|cm|mm|ft|feet|in|inches)?(bgs|bgl)?"
-_MEASURE = "(heightmeasure)?(measurevalue)?"
+_MEASURE = "(heightmeasure)?(measure(value)?)?"
 
 # The first role that fits is taken. Within a role, the earlier pattern is preferred.
 _PATTERNS = {
     "depth unit": [rf".*{_DEPTH}.*(units?|uom|unitcode)", "深度[单單]位"],
-    "limit unit": [rf".*(limit|eql|mdl|lor|lod|rl|dl)(measure)*(units?|unitcode)|{_AGS}duni"],
+    "limit unit": [rf".*(limit|eql|mdl|lor|lod|rl|dl)(measure)*(units?a?|unitcode)|{_AGS}duni"],
     "unit": [
         "reportresultunits?",
         rf"{_AGS}runi|results?(measure)*(units?|unitcode|uom)",
@@ -36,11 +36,12 @@ _PATTERNS = {
     "reportable": [rf"(is)?reportable(result)?|{_AGS}rres"],
     "qualifier": [
         rf".*(qualifiers?|qual|flags?|qualifiercode)|[lv]?q|(result)?(prefix|operator|letter|sign)"
-        rf"|{_AGS}[il]qlf|resultdetectioncondition(text)?|resultstatusidentifier|remarkc(o?de?)"
+        rf"|{_AGS}[il]qlf|(result)*detectioncondition(text)?|resultstatusidentifier|remarkc(o?de?)"
     ],
     "cas": [rf"cas(rn|reg(istry)?)?{_ID}?|cas[号號]|cas番号|chemcode|{_AGS}code"],
     "analyte": [
         rf"(analyte|chemical|chem|characteristic|determinand)(name)?|{_AGS}name",
+        "resultcharacteristic",
         "(param(eter)?|compound|constituent|contaminant|substance|pollutant)(name|desc|description)?",
         "(检测|檢測|监测|分析|测试|檢驗|検査|測定|試験|計量)?(项目|項目|指标|因子)名?称?|物質名|污染物",
         rf"element|component|stoff|originalchemname|{_AGS}tnam",
@@ -83,13 +84,15 @@ _PATTERNS = {
         rf"(point|site){_ID}?",
     ],
     "sample": [
-        rf"syssamplecode|(field|client|customer)?sample{_ID}?|field{_ID}|sampid|activityidentifier",
+        rf"syssamplecode|(field|client|customer)?sample{_ID}?|field{_ID}|sampid",
+        "(activity)+identifier",
         "[样樣]品(编号|編號|名称|名稱)|試料(名|番号|no)|probe",
         "id|name|label",
-        rf"lab(sample)?{_ID}(?<!name)|sampref",
+        rf"lab(sample)?{_ID}(?<!name)|.+sample(id|no|number)|sampref",
     ],
     "date": [
-        r"(?!.*(vana|molyb|io|vali)date).*date.*|.*(datum|日期|採取日|年月日)|year|(sampl(e|ing))?time"
+        r"(?!.*(vana|molyb|io|vali)date).*date.*|year|.*time",
+        "(probenahme)?datum|.*(日期|採取日|年月日)",
     ],
     "section": ["section|sheet"],
     # Known to hold no result, analyte or matrix.

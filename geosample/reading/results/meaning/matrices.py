@@ -13,6 +13,7 @@ from ....base.checks import listing
 from ....errors import InputError, warn
 from ... import columns
 from ...values import is_missing
+from ..substances import is_known
 from .cells import Column, folded, having, mapped
 from .flags import yes_or_no
 
@@ -42,6 +43,8 @@ _ORDINARY = re.compile(
     r"|.*(routine|dup|replicate|split|平行).*|(field|lab|interlab)_d"
 )
 _AGS_SAMPLES = {"W": "water", "EW": "water", "ES": "soil"}
+RECOVERY = 30  # per cent, from which a value is more likely a recovery than a concentration
+_RECOVERED = re.compile(r"% ?rec", re.IGNORECASE)
 _NAMED_BLANK = re.compile(r"(trip|field|equipment|method|rinsate|lab)[ _-]?blank|^blank\b|空白")
 _DISSOLVED = re.compile(r"d|f|dis+|.*(dissolved|(?<!un)filtered|溶解).*")
 
@@ -120,16 +123,23 @@ def reasons_to_leave_out(
 ) -> Array:
     """Why each result is left out, or nothing.
 
-    ``table`` has the columns of `describe_rows`, ``analyte``, and the ``kind`` of its unit. A
-    matrix that is not stated is told by the unit.
+    ``table`` has the columns of `describe_rows`, ``analyte``, ``unit``, the ``kind`` of that, and
+    whether a result is ``filled`` and ``placed``. A matrix that is not stated is told by the unit.
     """
     stated, reason = table["medium"].to_numpy(object), table["check"].to_numpy(object).copy()
     by_volume, by_mass = ((table["kind"] == k).to_numpy() for k in ("mass/volume", "mass/mass"))
     kind = stated.copy()
     kind[(stated == "") & by_volume] = "water"
+    reason[mapped(table["unit"], lambda unit: bool(_RECOVERED.match(unit)), bool)] = "spikes"
+    if by_volume.any():
+        # Among waters, most values in per cent are recoveries or balances, and no sign of soil.
+        in_percent = (stated == "") & (table["unit"] == "%").to_numpy()
+        is_high = in_percent & (table["value"] >= RECOVERY).to_numpy()
+        reason[is_high & table["analyte"].isin(set(table["analyte"][by_volume]))] = "spikes"
+        by_mass = by_mass & ~is_high & (~in_percent | mapped(table["analyte"], is_known, bool))
     kind[(stated == "") & by_mass] = "soil"
     kind[(stated == "soil") & by_volume] = "leachate"
-    real = (reason == "") & table["filled"].to_numpy()
+    real = (reason == "") & (table["filled"] & table["placed"]).to_numpy()
     present = sorted(set(kind[real]) - {""})
     asked = [folded(word) for word in re.split("[,;]", wanted or "") if word.strip()]
     dissolved = table["dissolved"].to_numpy()

@@ -146,14 +146,7 @@ def _one_column_of_analytes(found: list[Column]) -> None:
     """Of several that could name the analytes, the one that does; or one known by its cells."""
     named = having(found, "analyte")
     if not any(column.chosen or column.share(is_known) for column in named):
-        # Letters such as B, U and W are codes more often than they are elements.
-        by_cells = [
-            column
-            for column in found
-            if not column.role
-            and not column.is_numeric
-            and column.share(lambda word: len(word) > 1 and is_known(word)) > 0.5
-        ]
+        by_cells = [c for c in found if not c.role and _names_analytes(c, found)]
         if by_cells and (having(found, "result") or sum(map(_could_be_result, found)) == 1):
             named = [by_cells[0], *named]
         elif not having(found, "result", "result text") and any(
@@ -170,6 +163,15 @@ def _one_column_of_analytes(found: list[Column]) -> None:
         before = [c for c in found if c.position == column.position - 1]
         is_depth = before and before[0].role.startswith("depth")
         column.role = "depth unit" if is_depth else "unit"
+
+
+def _names_analytes(column: Column, found: list[Column]) -> bool:
+    if column.is_numeric:
+        return False
+    # Letters such as B, U and W are codes more often than they are elements.
+    known = {word for word in column.words if len(word) > 1 and is_known(word)}
+    has_several = sum(len(word) > 3 for word in known) > 1 and bool(having(found, "result"))
+    return has_several or column.share(known.__contains__) > 0.5
 
 
 def _could_be_result(column: Column) -> bool:
