@@ -68,7 +68,7 @@ def is_numeric(cell: Any) -> bool:
 def distinct_cells(cells: Any) -> tuple[Array, list[Any]]:
     """For each cell its position among the different cells, and those. The last is for nulls."""
     try:
-        codes, found = pd.factorize(cells)
+        codes, found = pd.factorize(np.asarray(cells) if cells.dtype == object else cells)
     except TypeError:  # lists, as GeoJSON can hold
         codes, found = pd.factorize(pd.Series(cells).map(str))
     return np.where(codes < 0, len(found), codes), [*found.tolist(), ""]
