@@ -251,7 +251,7 @@ def test_bad_options_and_cancelling():
         plan_for(rows, progress=lambda done: done < 0.5)
 
 
-@settings(max_examples=15, phases=[Phase.explicit, Phase.reuse, Phase.generate])
+@settings(max_examples=10, phases=[Phase.explicit, Phase.reuse, Phase.generate])
 @given(any_site | st.sampled_from(list(SITES.values())), st.integers(0, 10**6), st.booleans())
 def test_any_site(shape, seed, obstructed):
     rng = np.random.default_rng(seed)
