@@ -98,15 +98,19 @@ def _units(found: list[Column]) -> list[Column]:
     return sorted(having(found, "unit"), key=lambda column: not (column.chosen or column.words))
 
 
-def wide_measures(found: list[Column]) -> list[Measure]:
-    """The results of a table that has a column for each analyte."""
+def wide_measures(found: list[Column], values: tuple[str, ...]) -> list[Measure]:
+    """The results of a table that has a column for each analyte.
+
+    A column given its role by ``--column`` goes with the ``values``, unless it names another.
+    """
     results = [column for column in found if column.role in ("result", "result text")]
     measures = {column: Measure(column) for column in results}
     names = {column: identity(analyte_of(column.heading)[0]) for column in results}
     companions = having(found, *COMPANIONS)
     last = max((column.position for column in having(found, *FLAGS)), default=0)
     for column in companions if results else ():
-        named = [result for result in results if names[result] == column.owner]
+        owning = [column.owner] if column.owner or not column.chosen else [*map(identity, values)]
+        named = [result for result in results if names[result] in owning]
         before = [c for c in reversed(named or results) if c.position < column.position]
         after = [c for c in named or results if c.position > column.position]
         # Signs stand before their results, unless the table ends on a flag with none after it.

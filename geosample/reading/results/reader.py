@@ -74,7 +74,8 @@ def read_results(source: Any, reading: Reading, request: ResultRequest) -> Resul
     top, bottom = read_depths(layer, found, _mask(layer, at))
     table = table.assign(depth_from=top[at], depth_to=bottom[at], spot=located.spot[at])
     idle = [p.measure.result for p in parts if not is_known(p.measure.result.heading)]
-    idle = [column for column in idle if column.note == _NOT_ASKED] + having(found, "")
+    idle = [column for column in idle if column.note == _NOT_ASKED]
+    idle += [column for column in having(found, "", "other") if not column.note]
     unused.name_lookalikes(layer, found, idle, _mask(layer, at))
     table = table[unused.true_duplicates(layer, found, table)]
     at = table["at"].to_numpy()
@@ -97,14 +98,14 @@ def _analytes(
 ) -> tuple[pd.DataFrame, list[_Part]]:
     """A row for each way in which an analyte is written, and the columns of results."""
     is_long = bool(having(found, "analyte", "cas"))
+    values = request.analytes if request.must_exist else ()
     if is_long:
-        values = request.analytes if request.must_exist else ()
         measure = long_measure(found, values, layer.name)
         names, which = _names_in_rows(layer, found, measure)
         names = analytes.kept_apart(analytes.unify(names), which, sample)
         parts = [_Part(measure, which)]
     else:
-        measures = wide_measures(found)
+        measures = wide_measures(found, values)
         headings = [measure.result.heading for measure in measures]
         names = pd.DataFrame({"heading": headings}, dtype=object).assign(
             name=[analyte_of(heading)[0] for heading in headings], unit="", cas="", count=1

@@ -17,11 +17,12 @@ from .meaning.roles import resemblance
 def name_lookalikes(layer: Layer, found: list[Column], unused: list[Column], used: Array) -> None:
     """Warn of those that look like flags, units, a matrix or depths."""
     for column in unused:
-        role = resemblance(column, found)
+        seen = column if used.all() else column.take(np.flatnonzero(used))
+        role = resemblance(seen, found)
         if role and (rows := column.each(bool, bool) & used).any():
             column.note = f"looks like a {role}"
             warn(
-                f"Column {column.heading!r} holds {listing(map(repr, column.words), 4)} in "
+                f"Column {column.heading!r} holds {listing(map(repr, seen.words), 4)} in "
                 f"{rows_of(layer, rows)}, and was not used. If it is a {role}, pass --column "
                 f"'{role.replace(' ', '_')}={column.heading}'; if not, --column "
                 f"'ignore={column.heading}'."

@@ -73,6 +73,7 @@ QUIET = {
     "a heading for each unit": "Lead (mg/kg),Pb (ug/kg) / 9, / ,<2000",
     "an unrelated element": "Element,lead / wall,9 / floor,<2",
     "codes for land use": "lead,use,lime / 9,R,0 / <2,W,1",
+    "kinds of soil": "lead,Matrix / 9,Sandy clay / <2,Topsoil",
     "a geological unit": "Lead (mg/kg),Unit / 9,Fill / <2,Alluvium",
 }
 
@@ -97,6 +98,9 @@ NAMED = {
     "a recovery": ("lead,unit / 9,mg/kg / 98,%", "9 980000", "98% in row 3.*recovery"),
     "recoveries": ("lead,unit / 9,mg/l / 98,% / 95,%REC", "9", r"spikes \(2\)"),
     "per cent in soil": ("lead,unit / 9,% / 2,mg/l", "9", r"water \(1\)"),
+    "flags in remarks": ("lead,Notes / 9, / 2,not detected", "9 2", "row 3.*qualifier=Notes"),
+    "a leaching method": ("lead,Method / 9,6010B / 2,TCLP 1311", "9 2", "fraction=Method"),
+    "a type of sample": ("lead,Sample type / 9,SS / 2,GW", "9", r"water \(1\)"),
     "no place": ("x,y,lead / 1,1,9 / ,,high / ,,2", "9", "no coordinates: rows 3, 4"),
     "one unit missing": ("lead,unit / 9,mg/kg / 2,", "9 2", "no unit in row 3"),
     "water by its unit": ("lead,unit / 9,mg/kg / 2,mg/l", "9", r"water \(1\)"),
@@ -166,6 +170,10 @@ def test_the_user_has_the_last_word(column):
     assert (shown(results), results.left_out) == ("9 8", {"b": 2})
     roles = {column.heading: column.role for column in results.columns}
     assert list(roles.values()) == ["coordinate", "coordinate", "matrix", "result", "not used"]
+
+
+def test_a_chosen_flag_goes_with_the_value():
+    assert shown(read("lead,zinc,k / 9,3,N / 2,4,Y", column="nondetect_flag=k")[0]) == "9 <2"
 
 
 def test_field_duplicates_stay_apart():

@@ -22,7 +22,8 @@ _NAMES = {
     "gas": r".*(gas\b|vapou?r|\bair\b|ガス|土壤气).*",
     "water": r".*(waters?\b|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
     "sediment": r".*(sediment|底質|底泥|沉积物).*",
-    "soil": r".*(soil|solid|boden|土).*|sol|suelo|made ground|fill|clay|sand|silt|gravel|peat|loam",
+    "soil": r".*(soil|solid|boden|土).*|sol|suelo"
+    r"|(.* )?(made ground|fill|clay|sand|silt|gravel|peat|loam)",
 }
 _CODES = {
     "leachate": "wl le",
@@ -92,7 +93,7 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
             # In AGS, LB is a large bulk sample and no blank.
             said = column.each(lambda word: _AGS_SAMPLES.get(word, ""))
         else:
-            said = column.each(lambda word: medium(word, codes=False))
+            said = column.each(lambda word: medium(word, codes=word in ("GW", "WG")))
             check = np.where(check == "", column.each(quality_check), check)
         kind = _agreed(kind, said)
     for column in having(found, "section"):

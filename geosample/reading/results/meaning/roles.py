@@ -270,13 +270,20 @@ def resemblance(column: Column, found: list[Column]) -> str:
     heading = columns.key(column.heading)
     if not column.words:
         return ""
-    if not having(found, "depth", "depth from", "depth to") and (
-        re.search("depth|tiefe|深", heading) or column.share(depths.is_interval) > 0.5
+    if (
+        column.role != "other"
+        and not having(found, "depth", "depth from", "depth to")
+        and (re.search("depth|tiefe|深", heading) or column.share(depths.is_interval) > 0.5)
     ):
         return "depth"
     if column.is_numeric and column.share(_has_number):
         is_binary = set(column.words) == {"0", "1"}
         return "detect flag" if is_binary and re.search("det|cens|flag", heading) else ""
+    if column.share(lambda word: matrices.medium(word, codes=False) == "leachate") or (
+        re.search("leach|lmth", heading)
+        and column.share(lambda word: flags.yes_or_no(word) is not False)
+    ):
+        return "fraction"
     marks = column.share(lambda word: flags.qualifier(word) & (flags.BELOW | flags.ABOVE))
     codes = column.share(lambda word: len(word) < 3 or not flags.qualifier(word) & flags.UNKNOWN)
     plain = column.share(lambda word: flags.qualifier(word) == flags.BELOW and len(word) > 1)
