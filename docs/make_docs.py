@@ -19,7 +19,7 @@ import geosample as gs
 from geosample.base.checks import flag
 from geosample.catalogue import TOOLS, options
 from geosample.catalogue.entries import Option
-from geosample.catalogue.modelling import MODEL
+from geosample.catalogue.modelling import INFERRED_MODEL, MODEL
 from geosample.cli import main as command
 from geosample.cli.commands import output_options
 
@@ -53,7 +53,7 @@ def options_page() -> str:
         if tool.argument is not None:
             name = tool.argument.name.upper()
             second = f" {name}" if tool.argument.required else f" [{name}]"
-        rows = _rows(option for option in tool.options if option not in MODEL)
+        rows = _rows(option for option in tool.options if option not in MODEL + INFERRED_MODEL)
         rows += [
             (f"{flag(part.name)} FILE", f"Writes: {part.label.lower()}.") for part in tool.parts
         ]
@@ -65,7 +65,11 @@ def options_page() -> str:
         "## Model",
         "What is omitted is [fitted](methods.md#kriging-and-value-of-information).",
     ]
-    parts += [_table(_rows(MODEL)), "## Every tool"]
+    parts += [
+        _table(_rows(INFERRED_MODEL)),
+        "`mapping` takes the likeliest model, and half the limit by default; it has no `censored`.",
+        "## Every tool",
+    ]
     return "\n\n".join([*parts, _table(_rows(options.SITE + options.FILES) + written)]) + "\n"
 
 

@@ -7,7 +7,15 @@ from dataclasses import replace
 from . import options
 from . import presentation as shown
 from .entries import Destination, Figure, Option, Part, Tool
-from .modelling import DEPTH_CORRELATION, DEPTHS, LAYOUT, LIMITS, MODEL, OBSERVATIONS, VALUE
+from .modelling import (
+    DEPTH_CORRELATION,
+    DEPTHS,
+    INFERRED_MODEL,
+    LAYOUT,
+    LIMITS,
+    OBSERVATIONS,
+    VALUE,
+)
 
 _YOSHIDA = (
     "Yoshida, Otake and Honjo. Optimal Observation Location and its Number Based on Value of "
@@ -94,7 +102,7 @@ KRIGE = Tool(
         ),
         options.CELL_SIZE,
         *LAYOUT,
-        *MODEL,
+        *INFERRED_MODEL,
         DEPTH_CORRELATION,
     ),
     figures=(
@@ -165,7 +173,7 @@ VOI = Tool(
         options.CELL_SIZE,
         options.EFFORT,
         *LAYOUT,
-        *MODEL,
+        *INFERRED_MODEL,
         DEPTH_CORRELATION,
     ),
     figures=(

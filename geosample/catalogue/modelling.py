@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .entries import Option, choice, rare
 
 SMOOTHNESS = 1.5
@@ -65,7 +67,7 @@ CORRELATION = choice(
     default=None,
     rare=True,
 )
-MODEL = (
+_PARAMETERS = (
     choice(
         "transform",
         "Transform",
@@ -117,11 +119,31 @@ MODEL = (
         "Matérn smoothness",
         f"The Matérn model's smoothness; {SMOOTHNESS} if omitted.",
     ),
-    NONDETECT,
-    rare(
-        "detection_limit",
-        "number",
-        "Detection limit",
-        "The limit of non-detects that state none, and of values of 0 or less.",
+)
+_DETECTION_LIMIT = rare(
+    "detection_limit",
+    "number",
+    "Detection limit",
+    "The limit of non-detects that state none, and of values of 0 or less.",
+)
+MODEL = (*_PARAMETERS, NONDETECT, _DETECTION_LIMIT)
+# The tools that give probabilities also weigh what is not known of the model and the non-detects.
+INFERRED_MODEL = (
+    *_PARAMETERS,
+    replace(
+        NONDETECT,
+        choices=(*NONDETECT.choices, "censored"),
+        default=None,
+        help="What a result such as <0.5 counts as; censored takes it as just that inequality. If "
+        "omitted: censored once over 15% of the values are non-detects and the model is averaged, "
+        "else half.",
+    ),
+    _DETECTION_LIMIT,
+    choice(
+        "inference",
+        "What is fitted is",
+        "average best",
+        "Average over the models that the data allow, or take the likeliest as known.",
+        rare=True,
     ),
 )

@@ -10,6 +10,7 @@ from ..base.progress import SILENT, Progress
 from ..geometry.cells import Cells
 from ..geostats.kriging import Kriging, Places
 from ..geostats.layered import stacked
+from ..geostats.mixture import Mixture
 from .information import Information
 from .risk import Costs
 
@@ -25,6 +26,7 @@ class BoringInformation(Information):
         costs: Costs,
         pending: Array = NO_POINTS,
         progress: Progress = SILENT,
+        mixture: Mixture | None = None,
         *,
         thickness: Array,
     ) -> None:
@@ -32,7 +34,7 @@ class BoringInformation(Information):
         volumes = Cells(
             stacked(cells.xy, len(thickness)), np.outer(cells.weight, thickness).ravel(), cells.size
         )
-        super().__init__(kriging, volumes, threshold, costs, pending, progress)
+        super().__init__(kriging, volumes, threshold, costs, pending, progress, mixture)
         self.cells, self.risks = cells, self.risks.reshape(len(cells), -1).sum(axis=1)
         error = model.error_sd**2 + 1e-9 * model.sill
         self._boring_noise = model.nugget * model.between + error * np.eye(len(thickness))

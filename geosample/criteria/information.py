@@ -11,7 +11,8 @@ from ..base.arrays import NO_POINTS, Array, blocks
 from ..base.progress import SILENT, Progress
 from ..geometry.cells import Cells
 from ..geostats.kriging import Kriging, Places
-from .risk import Costs, margin
+from ..geostats.mixture import Mixture
+from .risk import Costs, margin, margin_of
 
 _NODES = 48  # of each cell's table of value against arcsin ρ
 _STEP = np.pi / 2 / _NODES
@@ -31,7 +32,9 @@ class Information:
         costs: Costs,
         pending: Array = NO_POINTS,
         progress: Progress = SILENT,
+        mixture: Mixture | None = None,
     ) -> None:
+        """A ``mixture`` says where the decision stands, and ``kriging`` what samples would tell."""
         self.kriging, self.costs, self._pending = kriging, costs, pending
         # A search sees `cells` and their `risks` on the map. Each of `units` gets a decision.
         self.cells = self.units = cells
@@ -39,6 +42,9 @@ class Information:
         self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
         self._variance = variance.clip(1e-12 * kriging.model.sill)
         self.h = margin(threshold, self.mean, np.sqrt(self._variance))
+        if mixture is not None:
+            self.mean, _, exceedance = mixture.predict(cells.xy, threshold, progress)
+            self.h = margin_of(exceedance)
         self.risks = self._unit_risks = cells.weight * costs.risk(self.h)
         self.risk = float(self.risks.sum())
         self._progress = progress.part(1, 1)

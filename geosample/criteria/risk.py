@@ -23,6 +23,11 @@ def margin(threshold: float, mean: Array, sd: Array) -> Array:
     )
 
 
+def margin_of(exceedance: Array) -> Array:
+    """The h of a normal distribution with the same probability of exceeding."""
+    return (-ndtri(exceedance)).clip(-40, 40)
+
+
 @dataclass(frozen=True)
 class Costs:
     """Of leaving bad ground and of treating good ground, for a square metre or a metre of line."""

@@ -14,16 +14,14 @@ from scipy.special import ndtr
 
 from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
-from .kriging import Kriging
 from .layered import stacked
-from .posterior import Posterior
+from .mixture import Member, Mixture
 
-_MODELS, _FIELDS_EACH = 24, 42
+_FIELDS = 1024
 
 
 def exceeding_areas(
-    kriging: Kriging,
-    models: Posterior,
+    mixture: Mixture,
     xy: Array,
     area: Array,
     doubt: Array,
@@ -35,16 +33,17 @@ def exceeding_areas(
 
     Cells at ``xy`` each have an ``area``; ``doubt`` is the standard deviation of their exceeding.
     """
-    count = int(np.clip(3 * len(kriging.data.places), 700, 2000))
+    count = int(np.clip(3 * len(mixture.members[0].kriging.data.places), 700, 2000))
     nodes, area = _nodes(xy, area, doubt, count)
-    found, drawn = [], models.draw(_MODELS, rng)
-    for done, (model, times) in enumerate(drawn):
-        progress(done / len(drawn))
-        given = kriging if model == kriging.model else type(kriging)(model, kriging.data)
-        mean, error = _conditional(given, nodes, times * _FIELDS_EACH, rng)
-        factor = models.spread_factors(len(error), rng)[:, None, None]
+    found = []
+    for done, member in enumerate(mixture.members):
+        progress(done / len(mixture.members))
+        model, sets = member.kriging.model, len(member.weights)
+        which = np.repeat(np.arange(sets), np.ceil(_FIELDS * member.weights - 1e-9).astype(int))
+        mean, error = _conditional(member, nodes, len(which), rng)
+        spread = np.sqrt(member.factors[which]) * mixture.spread_factors(len(which), rng)
         rough = np.sqrt(model.nugget * model.between.diagonal()).clip(1e-150)
-        above = ndtr(((mean - level) / factor + error) / rough)
+        above = ndtr(((mean[which] - level) / spread[:, None, None] + error) / rough)
         found.append(np.einsum("fnk,n->fk", above, area))
     return np.concatenate(found)
 
@@ -63,9 +62,10 @@ def _nodes(xy: Array, area: Array, doubt: Array, count: int) -> tuple[Array, Arr
 
 
 def _conditional(
-    kriging: Kriging, nodes: Array, count: int, rng: np.random.Generator
+    member: Member, nodes: Array, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The estimate at nodes × intervals, and draws of its error without the nugget."""
+    """Each set of values' estimate at nodes × intervals, and draws of its smooth error."""
+    kriging = member.kriging
     model, data, intervals = kriging.model, kriging.data, len(kriging.model.between)
     borings, boring = np.unique(data.xy[:, :2], axis=0, return_inverse=True)
     places, boring = np.concatenate([borings, nodes]), boring.ravel()
@@ -85,7 +85,9 @@ def _conditional(
 
     targets = nodes if data.xy.shape[1] == 2 else stacked(nodes, intervals)
     kriged = (kriging.weights(targets) @ measured).T.reshape(count, len(nodes), intervals)
-    mean = kriging.predict(targets)[0].reshape(len(nodes), intervals)
+    mean = (
+        kriging.with_values(member.values).predict(targets)[0].T.reshape(-1, len(nodes), intervals)
+    )
     return mean, smooth[len(borings) :].transpose(1, 0, 2) - kriged
 
 

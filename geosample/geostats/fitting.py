@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize
+from scipy.linalg import lapack
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist
 
 from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
 from ..errors import warn
-from .kriging import Data, Kriging
+from .kriging import Data
 from .model import Model
 
 # Beyond this many observations, the likelihood treats spatial blocks as independent.
@@ -39,11 +41,14 @@ def deviance_terms(model: Model, parts: list[Data]) -> tuple[float, float, float
     log_determinant, white, intervals = 0.0, [], np.eye(len(model.between))
     for part in parts:
         matrix = part.covariance(model)
-        matrix[np.diag_indices_from(matrix)] += 1e-8 * model.sill
-        factor = linalg.cholesky(matrix, lower=True, check_finite=False, overwrite_a=True)
+        # LAPACK itself, since SciPy's checks take longer than a small matrix does.
+        matrix.flat[:: len(matrix) + 1] += 1e-8 * model.sill
+        factor, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1)
+        if failed:
+            raise linalg.LinAlgError("The covariance matrix is not positive definite.")
         log_determinant += 2 * np.log(factor.diagonal()).sum()
         sides = np.column_stack([part.z - parts[0].z[0], intervals[part.interval]])
-        white.append(linalg.solve_triangular(factor, sides, lower=True, check_finite=False))
+        white.append(lapack.dtrtrs(factor, sides, lower=1)[0])
     sides = np.concatenate(white)
     z, design = sides[:, 0], sides[:, 1:]
     if model.mean is not None:
@@ -72,10 +77,23 @@ def scale_range(data: Data) -> tuple[float, float]:
     return float(spacing / 4), 2 * math.hypot(*np.ptp(data.places, axis=0))
 
 
-def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -> Fit:
-    """The likeliest values of the ``free`` parameters, to four figures; the rest are ``base``'s."""
+def fit(
+    base: Model,
+    free: list[str],
+    data: Data,
+    progress: Progress = SILENT,
+    others: Sequence[Data] = (),
+) -> Fit:
+    """The likeliest values of the ``free`` parameters, to four figures; the rest are ``base``'s.
+
+    ``others`` are further draws of the same data's non-detects; the deviances are averaged.
+    """
     data = data.varying()
-    parts = spatial_blocks(data)
+    parts, further = spatial_blocks(data), [spatial_blocks(one.varying()) for one in others]
+
+    def mean_deviance(model: Model) -> float:
+        return sum(deviance(model, one) for one in (parts, *further)) / (1 + len(further))
+
     spread = float(np.mean((data.centred() if base.mean is None else data.z - base.mean) ** 2))
     shortest, longest = scale_range(data)
     # For each parameter: its value from the optimiser's variable, that variable's bounds, starts.
@@ -94,7 +112,7 @@ def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -
 
     def cost(variables: Any) -> float:
         progress(0)
-        return deviance(model_at(variables), parts)
+        return mean_deviance(model_at(variables))
 
     if not free:
         return Fit(base, cost(()))
@@ -103,7 +121,7 @@ def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -
     options = {"ftol": 1e-7, "eps": 1e-5, "maxiter": 60}
     results = [
         optimize.minimize(cost, start, method="L-BFGS-B", bounds=bounds, options=options)
-        for start in starts[: 3 if len(parts) == 1 else 1]
+        for start in starts[: 3 if len(parts) == 1 and not others else 1]
     ]
     best = model_at(min(results, key=lambda result: result.fun).x)
     if "angle" in free:
@@ -112,25 +130,13 @@ def fit(base: Model, free: list[str], data: Data, progress: Progress = SILENT) -
         best = replace(best, nugget=1e-8 * best.variance if best.model == "gaussian" else 0.0)
     rounded: dict[str, Any] = {name: float(f"{getattr(best, name):.4g}") for name in free}
     best = replace(best, **rounded)
-    return Fit(best, deviance(best, parts))
+    return Fit(best, mean_deviance(best))
 
 
-def cross_validation(kriging: Kriging) -> dict[str, float] | None:
-    """Leave-one-out errors on the model's scale. A right model has a standardised RMSE near 1."""
-    if len(kriging.data.z) < 3:
-        return None
-    error, variance = kriging.leave_one_out()
-    return {
-        "rmse": math.sqrt(np.mean(error**2)),
-        "mean_error": float(error.mean()),
-        "standardised_rmse": math.sqrt(np.mean(error**2 / variance)),
-    }
-
-
-def warn_if_unsupported(model: Model, free: list[str], data: Data) -> None:
-    """Say so when a fitted model rests on too little."""
+def warn_if_unsupported(model: Model, free: list[str], data: Data, *, averaged: bool) -> None:
+    """Say so when a fitted model rests on too little. An average allows for few places."""
     remedy = "consider stating --variance and --scale from experience"
-    if (places := len(data.places)) < 30:
+    if (places := len(data.places)) < 30 and not averaged:
         warn(f"A model fitted to {places} places is unreliable (30 is a usual least); {remedy}.")
     data = data.varying()
     parts = spatial_blocks(data)

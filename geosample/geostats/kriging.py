@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -45,13 +46,17 @@ class Data:
         """The values less the mean of their interval."""
         return self.z - self.z.mean()
 
+    @property
+    def varies(self) -> Array:
+        """Which values can tell how the ground varies."""
+        return np.ones(len(self.z), dtype=bool)
+
     def varying(self) -> Data:
-        """The values that can tell how the ground varies."""
-        return self
+        return self if self.varies.all() else self.take(self.varies)
 
     def covariance(self, model: Model) -> Array:
         matrix = model.covariance(self.xy, self.xy)
-        matrix[np.diag_indices_from(matrix)] += model.nugget + model.error_sd**2 / self.count
+        matrix.flat[:: len(matrix) + 1] += model.nugget + model.error_sd**2 / self.count
         return matrix
 
 
@@ -63,6 +68,20 @@ class Places:
     terms: Array  # places × (observations + 1); the last column is for an unknown mean
 
 
+class LeftOut(NamedTuple):
+    """For each observation: its error when it is left out, and that error's variance.
+
+    The rest is of all that is left out with it: their share of the misfit and of the
+    log-determinant, and their number.
+    """
+
+    error: Array
+    variance: Array
+    misfit: Array
+    log_determinant: Array
+    count: Array
+
+
 class Kriging:
     """A model conditioned on data."""
 
@@ -72,12 +91,35 @@ class Kriging:
         self.model, self.data = model, data
         self._whiten = inverse_factor(data.covariance(model), model.sill)
         self._ones = self._whiten.sum(axis=1)
-        white = self._whiten @ data.z
-        known = model.mean is not None
-        self.mean: Any = model.mean if known else self._ones @ white / (self._ones @ self._ones)
-        self._residual = white - self.mean * self._ones
-        self._mean_sd = 0.0 if known else (self._ones @ self._ones) ** -0.5
+        self._mean_sd = 0.0 if model.mean is not None else (self._ones @ self._ones) ** -0.5
         self.signs = np.r_[-np.ones(len(data.z)), 1]
+        self._condition(data.z)
+
+    def _condition(self, z: Array) -> None:
+        white, known = self._whiten @ z, self.model.mean
+        self.mean: Any = np.full(z.shape[1:], known)[()]
+        if known is None:
+            self.mean = self._ones @ white / (self._ones @ self._ones)
+        self._residual = white - np.multiply.outer(self._ones, self.mean)
+
+    def with_values(self, z: Array) -> Kriging:
+        """For other values at the same places. Several sets, as columns, give as many estimates."""
+        other = copy.copy(self)
+        other._condition(z)
+        return other
+
+    @property
+    def misfit(self) -> Any:
+        """The whitened sum of squares of the values about their mean."""
+        return (self._residual**2).sum(axis=0)
+
+    def precision(self) -> Array:
+        """The matrix whose quadratic form, in the values less any known mean, is the `misfit`."""
+        unknown = self._unknown_means()
+        return self._whiten.T @ self._whiten - unknown @ unknown.T
+
+    def _unknown_means(self) -> Array:
+        return (self._mean_sd * self._ones @ self._whiten)[:, None]
 
     def predict(
         self, xy: Array, progress: Progress = SILENT, *, exact: bool = False
@@ -87,14 +129,15 @@ class Kriging:
         With ``exact``, a place within `SAME_PLACE` of an observation is that observation's, and
         shares its nugget. A cell whose centre happens to be there does not.
         """
-        if self.model.model == "spherical" and not exact and len(xy) > 2 * len(self.data.z) > 0:
+        is_plain = not exact and self._residual.ndim == 1
+        if self.model.model == "spherical" and is_plain and len(xy) > 2 * len(self.data.z) > 0:
             return self._predict_by_tile(xy, progress)
         observed = np.full(len(xy), -1)
         if exact and len(self.data.z):
             distance, nearest = cKDTree(self.data.xy).query(xy)
             observed = np.where(distance <= SAME_PLACE, nearest, -1)
             xy = np.where(observed[:, None] >= 0, self.data.xy[nearest], xy)
-        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        mean, variance = np.empty((len(xy), *self._residual.shape[1:])), np.empty(len(xy))
         for block in blocks(len(xy), max(384, 50_000 / max(1, len(self.data.z)))):
             progress(block.start / len(xy))
             covariance = self.model.covariance(xy[block], self.data.xy)
@@ -161,11 +204,14 @@ class Kriging:
         sums = (terms * (weights @ b.terms * self.signs)).sum(axis=2)
         return slope + (sums[:2] - sums[2:]).T / (2 * step)
 
-    def leave_one_out(self) -> tuple[Array, Array]:
-        """Each observation less its prediction from the others, and that error's variance."""
+    def leave_one_out(self) -> LeftOut:
+        """Each observation against its prediction from the others."""
         precision = np.einsum("ij,ij->j", self._whiten, self._whiten)
-        precision -= (self._mean_sd * self._ones @ self._whiten) ** 2
-        return self._residual @ self._whiten / precision, 1 / precision
+        precision -= self._unknown_means()[:, 0] ** 2
+        error = self._residual @ self._whiten / precision
+        return LeftOut(
+            error, 1 / precision, error**2 * precision, -np.log(precision), np.ones(len(error))
+        )
 
     def _coupling(self, a: Places, b: Places) -> Array | float:
         """What the horizontal covariance of two places is multiplied by."""

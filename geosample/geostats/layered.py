@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, blocks
 from ..base.progress import SILENT, Progress
-from .kriging import SAME_PLACE, Data, Kriging, Places, inverse_factor
+from .kriging import SAME_PLACE, Data, Kriging, LeftOut, Places, inverse_factor
 from .model import Model
 
 
@@ -48,7 +48,7 @@ class LayeredModel(Model):
 
     def across(self, a: Array, b: Array) -> Array:
         """`between` for every pair of two sets of places."""
-        return self.between[_interval(a)][:, _interval(b)]
+        return self.between[:, _interval(b)].take(_interval(a), axis=0)
 
     def covariance(self, a: Array, b: Array) -> Array:
         result = super().covariance(a, b)
@@ -80,12 +80,13 @@ class LayeredData(Data):
         count = np.bincount(self.interval).clip(1)
         return self.z - (np.bincount(self.interval, self.z) / count)[self.interval]
 
-    def varying(self) -> Data:
-        """Without intervals of all one value, such as a detection limit, unless that leaves none."""
+    @cached_property
+    def varies(self) -> Array:
+        """False in an interval of all one value, such as a detection limit, unless all are so."""
         widest = np.zeros(self.interval.max(initial=0) + 1)
         np.maximum.at(widest, self.interval, np.abs(self.centred()))
         varies = widest[self.interval] > 1e-9 * np.abs(self.z).max(initial=0)
-        return self.take(varies) if varies.any() else self
+        return varies if varies.any() else ~varies
 
     @cached_property
     def _one_boring(self) -> tuple[Array, ...]:
@@ -96,7 +97,7 @@ class LayeredData(Data):
         """The nugget is in the ground, so the intervals of one boring share some of it."""
         matrix, (i, j) = model.covariance(self.xy, self.xy), self._one_boring
         matrix[i, j] += model.nugget * model.between[self.interval[i], self.interval[j]]
-        matrix[np.diag_indices_from(matrix)] += model.error_sd**2 / self.count
+        matrix.flat[:: len(matrix) + 1] += model.error_sd**2 / self.count
         return matrix
 
 
@@ -108,20 +109,23 @@ class LayeredKriging(Kriging):
     def __init__(self, model: LayeredModel, data: Data) -> None:
         self.model, self.data, self._identity = model, data, np.eye(len(model.spreads))
         self._whiten = inverse_factor(data.covariance(model), model.sill)
-        self._design, white = self._whiten @ self._identity[data.interval], self._whiten @ data.z
+        self._design, self._mean_factor = (
+            self._whiten @ self._identity[data.interval],
+            0 * self._identity,
+        )
         if model.mean is None:
-            of_means = linalg.inv(self._design.T @ self._design)
-            self.mean, self._mean_factor = (
-                of_means @ self._design.T @ white,
-                np.linalg.cholesky(of_means),
-            )
-        else:
-            self.mean, self._mean_factor = (
-                np.full(len(self._identity), model.mean),
-                0 * self._identity,
-            )
-        self._residual = white - self._design @ self.mean
+            self._mean_factor = np.linalg.cholesky(linalg.inv(self._design.T @ self._design))
         self.signs = np.r_[-np.ones(len(data.z)), np.ones(len(self._identity))]
+        self._condition(data.z)
+
+    def _condition(self, z: Array) -> None:
+        white = self._whiten @ z
+        self.mean = self._mean_factor @ self._mean_factor.T @ self._design.T @ white
+        self.mean += self.model.mean or 0
+        self._residual = white - self._design @ self.mean
+
+    def _unknown_means(self) -> Array:
+        return self._whiten.T @ self._design @ self._mean_factor
 
     def predict(
         self, xy: Array, progress: Progress = SILENT, *, exact: bool = False
@@ -130,7 +134,7 @@ class LayeredKriging(Kriging):
         if exact and len(data.z):
             distance, nearest = cKDTree(data.xy[:, :2]).query(xy[:, :2])
             xy[distance <= SAME_PLACE, :2] = data.xy[nearest[distance <= SAME_PLACE], :2]
-        mean, variance = np.empty(len(xy)), np.empty(len(xy))
+        mean, variance = np.empty((len(xy), *self._residual.shape[1:])), np.empty(len(xy))
         for block in blocks(len(xy), max(384, 50_000 / max(1, len(data.z)))):
             progress(block.start / len(xy))
             places, interval = xy[block], _interval(xy[block])
@@ -152,14 +156,14 @@ class LayeredKriging(Kriging):
         covariance = self.model.covariance(xy, self.data.xy)
         return Places(xy, np.column_stack(self._layered_terms(covariance, _interval(xy))))
 
-    def leave_one_out(self) -> tuple[Array, Array]:
-        """Each result less its prediction from the other borings, and that error's variance.
+    def leave_one_out(self) -> LeftOut:
+        """Each result against its prediction from the other borings.
 
         A boring is left out whole, since the map is of ground where no interval is known.
         """
-        unknown = self._whiten.T @ self._design @ self._mean_factor
+        unknown = self._unknown_means()
         weighted = self._residual @ self._whiten
-        error, variance = np.full((2, len(weighted)), np.nan)
+        found = LeftOut(*np.full((5, len(weighted)), np.nan))
         boring = np.unique(self.data.xy[:, :2], axis=0, return_inverse=True)[1].ravel()
         # The only result of an interval cannot be predicted without it.
         alone = (np.bincount(self.data.interval) == 1)[self.data.interval] & (
@@ -169,8 +173,10 @@ class LayeredKriging(Kriging):
             rows = np.flatnonzero((boring == k) & ~alone)
             white = self._whiten[:, rows]
             among = np.linalg.inv(white.T @ white - unknown[rows] @ unknown[rows].T)
-            error[rows], variance[rows] = among @ weighted[rows], among.diagonal()
-        return error[~alone], variance[~alone]
+            found.error[rows], found.variance[rows] = among @ weighted[rows], among.diagonal()
+            found.misfit[rows], found.count[rows] = weighted[rows] @ found.error[rows], len(rows)
+            found.log_determinant[rows] = np.linalg.slogdet(among)[1]
+        return LeftOut(*(column[~alone & self.data.varies] for column in found))
 
     def _coupling(self, a: Places, b: Places) -> Array | float:
         return self.model.across(a.xy, b.xy)

@@ -20,59 +20,59 @@ from .fitting import deviance_terms
 from .kriging import Data
 from .model import Model
 
-# With more observations than this, the likeliest model holds nearly all the weight.
-_MANY = 400
 _NUGGET_SHARES = ((2 * np.arange(8) + 1) / 16) ** 2
 _MULTIPLES = 1.5 ** np.arange(-3, 4)
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Candidates:
+    """Models that are equally likely before the data are seen."""
+
     models: list[Model]
-    weights: Array
-    # If finite, each model's variances are only their best estimate, with these degrees of freedom.
+    # If finite, each model's variances have one unknown factor, which is integrated out exactly,
+    # with these degrees of freedom.
     freedom: float = math.inf
 
-    def draw(self, count: int, rng: np.random.Generator) -> list[tuple[Model, int]]:
-        """Models in proportion to their weights, each with the times that it was drawn."""
-        marks = (np.arange(count) + rng.random()) / count
-        drawn = np.searchsorted(np.cumsum(self.weights), marks).clip(max=len(self.models) - 1)
-        return [
-            (self.models[k], int(n))
-            for k, n in zip(*np.unique(drawn, return_counts=True), strict=True)
-        ]
-
-    def spread_factors(self, count: int, rng: np.random.Generator) -> Array:
-        """Draws of the true standard deviation over its estimate."""
+    def deviances(self, constant: Array, misfit: Array) -> Array:
+        """From the terms that do not depend on the values, and the one that does."""
         if math.isinf(self.freedom):
-            return np.ones(count)
-        return np.sqrt(self.freedom / rng.chisquare(self.freedom, count))
+            return constant + misfit
+        return constant + self.freedom * np.log(np.maximum(misfit, 1e-300))
+
+    def factors(self, misfit: Array) -> Array:
+        """The best estimate of what a model's variances are multiplied by."""
+        if math.isinf(self.freedom):
+            return np.ones(len(misfit))
+        return np.maximum(misfit / self.freedom, 1e-300)
+
+    def terms(self, data: Data, progress: Progress = SILENT) -> tuple[Array, Array]:
+        """Those two terms, for each model."""
+        found = []
+        for done, model in enumerate(self.models):
+            progress(done / len(self.models))
+            log_determinant, misfit, penalty = deviance_terms(model, [data])
+            found.append((log_determinant + penalty, misfit))
+        constant, misfit = np.array(found).T
+        return constant, misfit
 
 
-def posterior(best: Model, fitted: list[str], data: Data, progress: Progress = SILENT) -> Posterior:
-    """A grid of models over what was ``fitted``. What was stated stays as it is in ``best``."""
+def candidates(best: Model, fitted: list[str], data: Data, *, alone: bool = False) -> Candidates:
+    """A grid over what was ``fitted``; what was stated stays as in ``best``.
+
+    ``alone`` leaves only the variance unknown, for data so many that the rest hardly is.
+    """
     free = {"model", "variance", "scale", "nugget"} & set(fitted)
-    if free <= {"model"} or len(data.z) > _MANY:
-        return Posterior([best], np.ones(1))
-    # Where every variance is unknown, their common factor is integrated out exactly.
-    scales_freely = (
-        "variance" in free and not best.error_sd and ("nugget" in free or not best.nugget)
-    )
-    data = data.varying()
     freedom = len(data.z) - (len(set(data.interval)) if best.mean is None else 0)
-    models, deviances = _grid(best, free, data, scales_freely), []
-    for k, model in enumerate(models):
-        progress(k / len(models))
-        log_determinant, misfit, penalty = deviance_terms(model, [data])
-        if scales_freely:
-            factor = max(misfit / freedom, 1e-300)
-            models[k] = replace(
-                model, variance=factor * model.variance, nugget=factor * model.nugget
-            )
-            misfit = freedom * math.log(factor)
-        deviances.append(log_determinant + misfit + penalty)
-    weights = np.exp((min(deviances) - np.array(deviances)) / 2)
-    return Posterior(models, weights / weights.sum(), freedom if scales_freely else math.inf)
+    is_tied = best.error_sd or (best.nugget and "nugget" not in free)
+    scales_freely = "variance" in free and not is_tied and freedom > 3
+    models = [best] if alone or free <= {"model"} else _grid(best, free, data, scales_freely)
+    return Candidates(models, freedom if scales_freely else math.inf)
+
+
+def weights_of(deviances: Array) -> Array:
+    """Posterior probabilities, along the first axis."""
+    weights = np.exp((deviances.min(axis=0) - deviances) / 2)
+    return weights / weights.sum(axis=0)
 
 
 def _grid(best: Model, free: set[str], data: Data, scales_freely: bool) -> list[Model]:
@@ -81,8 +81,9 @@ def _grid(best: Model, free: set[str], data: Data, scales_freely: bool) -> list[
     extent = math.hypot(*np.ptp(data.places, axis=0))
     sills = [best.sill] if scales_freely or "variance" not in free else best.sill * _MULTIPLES
     shares: Any = _NUGGET_SHARES if "nugget" in free else [None]
+    steps = np.geomspace(1 / 50, 1, 10) if "scale" in free else [0]
     found = []
-    for kind, sill, share in product(kinds, sills, shares):
+    for kind, step, share, sill in product(kinds, steps, shares, sills):
         if share is None:
             variance, nugget = best.variance * sill / best.sill, best.nugget
         elif "variance" in free:
@@ -91,9 +92,6 @@ def _grid(best: Model, free: set[str], data: Data, scales_freely: bool) -> list[
             variance, nugget = best.variance, best.variance * share / (1 - share)
         # A spherical model's scale is its whole range, about three of the others'.
         longest = 3 * extent if kind == "spherical" else extent
-        scales = np.geomspace(longest / 50, longest, 10) if "scale" in free else [best.scale]
-        found += [
-            replace(best, model=kind, variance=variance, nugget=nugget, scale=float(scale))
-            for scale in scales
-        ]
+        scale = float(step * longest) if "scale" in free else best.scale
+        found.append(replace(best, model=kind, variance=variance, nugget=nugget, scale=scale))
     return found

@@ -19,8 +19,16 @@ from ..geostats.model import transformed
 from .depths import Intervals
 from .results import SiteResults
 
-_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan}
-_RULE_WORDS = {"half": "half the limit", "limit": "the limit", "zero": "zero", "drop": "missing"}
+# A censored value starts from half its limit.
+_SHARE_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "drop": np.nan, "censored": 0.5}
+_RULE_WORDS = {
+    "half": "half the limit",
+    "limit": "the limit",
+    "zero": "zero",
+    "drop": "missing",
+    "censored": "being anywhere below the limit",
+}
+_MANY_NONDETECTS = 0.15
 _SAMPLE = ["place", "depth_from", "depth_to"]
 RATIO = "worst ratio to a limit"
 
@@ -71,9 +79,9 @@ class Observations:
                 "--detection-limit to take these as non-detects (with --nondetect half, limit or "
                 "drop), or --transform none."
             )
-        place, interval = pd.factorize(self.table["place"])[0], self.table["interval"].to_numpy(int)
+        place, group = self._groups()
+        interval = self.table["interval"].to_numpy(int)
         xy = np.column_stack([np.bincount(place, v) / np.bincount(place) for v in self.xy.T])
-        group = pd.factorize(place * limits.INTERVALS.most + interval)[0]
         count, first = np.bincount(group), np.unique(group, return_index=True)[1]
         z = np.bincount(group, transformed(self.values, transform)) / count
         if len(count) < len(group):
@@ -85,6 +93,18 @@ class Observations:
         if self.intervals is None:
             return Data(xy, z, count)
         return LayeredData(np.column_stack([xy[place[first]], interval[first]]), z, count)
+
+    def bounds(self, transform: str) -> Array:
+        """What each of `data`'s values is below, or NaN where it, or a duplicate, was detected."""
+        groups = self.table.groupby(self._groups()[1])
+        lowest = groups["value"].min().to_numpy(float) / _SHARE_OF_LIMIT["censored"]
+        return np.where(groups["detected"].any(), np.nan, transformed(lowest, transform))
+
+    def _groups(self) -> tuple[Array, Array]:
+        """The number of each value's place, and of its place and interval."""
+        place = pd.factorize(self.table["place"])[0]
+        both = place * limits.INTERVALS.most + self.table["interval"].to_numpy(int)
+        return place, pd.factorize(both)[0]
 
     def positive(self) -> Observations:
         """Those that have a logarithm."""
@@ -102,13 +122,16 @@ class Observations:
 
 def observations_of(
     results: SiteResults,
-    rule: str,
+    rule: str | None,
     detection_limit: float | None,
     intervals: Intervals | None = None,
     *,
     as_ratio: bool = False,
 ) -> Observations:
-    """One analyte's values or, ``as_ratio``, each sample's worst ratio of result to limit."""
+    """One analyte's values or, ``as_ratio``, each sample's worst ratio of result to limit.
+
+    With no ``rule``, non-detects are censored if there are many, and are half their limit if not.
+    """
     name, table = results.source.name, results.table
     if not len(table):
         raise InputError(f"{name} holds no observations; check the file.")
@@ -117,7 +140,7 @@ def observations_of(
     if as_ratio:
         table, column, limit = _as_ratios(results, table), RATIO, 1.0
     nondetects = int((~table["detected"]).sum())
-    table = _substituted(results, table, rule)
+    table = _substituted(results, table, rule or NONDETECT.default)
     if not len(table):
         raise InputError(f"{column!r} of {name} holds no usable value; check --value.")
     if intervals is None:
@@ -127,8 +150,26 @@ def observations_of(
         table = _in_intervals(results, table, intervals)
     table = _highest(table)
     limits.OBSERVATIONS.check(len(table), "map the site in parts")
+    rule = _rule_for(table, rule, name, nondetects)
     known = None if np.isnan(limit) else limit
     return Observations(table, results, column, intervals, known, nondetects, rule)
+
+
+def _rule_for(table: pd.DataFrame, rule: str | None, name: str, nondetects: int) -> str:
+    """The rule that holds, said aloud."""
+    share, why = (~table["detected"]).mean(), ""
+    if rule is None and share > _MANY_NONDETECTS and has_detections(table):
+        rule = "censored"
+        why = f", since they are {share:.0%} of the values; pass --nondetect to choose"
+    rule = rule or NONDETECT.default
+    if nondetects:
+        warn(f"{name} has {counted(nondetects, 'non-detect')}, taken as {_RULE_WORDS[rule]}{why}.")
+    return rule
+
+
+def has_detections(table: pd.DataFrame) -> bool:
+    """Whether there are enough different ones to fit a model to."""
+    return bool(table["value"][table["detected"]].nunique() >= 4)
 
 
 def _with_limits(results: SiteResults, detection_limit: float | None) -> pd.DataFrame:
@@ -173,14 +214,11 @@ def _as_ratios(results: SiteResults, table: pd.DataFrame) -> pd.DataFrame:
 def _substituted(results: SiteResults, table: pd.DataFrame, rule: str) -> pd.DataFrame:
     below, source = ~table["detected"], results.source
     unlimited = below & table["value"].isna()
-    if unlimited.any() and rule in ("half", "limit"):
+    if unlimited.any() and rule in ("half", "limit", "censored"):
         raise InputError(
             f"{table['analyte'][unlimited].iloc[0]!r} is a non-detect with no limit in "
             f"{source.rows(table['row'][unlimited])}; pass --detection-limit, or --nondetect drop."
         )
-    if below.any():
-        taken = f"{counted(int(below.sum()), 'non-detect')}, taken as {_RULE_WORDS[rule]}"
-        warn(f"{source.name} has {taken}.")
     value = table["value"].where(~below, table["value"].fillna(0) * _SHARE_OF_LIMIT[rule])
     return table.assign(value=value)[value.notna()]
 

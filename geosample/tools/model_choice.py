@@ -14,14 +14,16 @@ from ..base.phrases import counted
 from ..base.progress import Progress
 from ..errors import InputError, collect_warnings, warn
 from ..geostats import fitting
-from ..geostats.kriging import Data, Kriging
-from ..geostats.layered import LayeredKriging, LayeredModel
+from ..geostats.inference import Search, infer, infer_censored
+from ..geostats.kriging import Data
+from ..geostats.layered import LayeredModel
 from ..geostats.model import MODELS, Model
 from ..running.job import Job
-from ..site.observations import Observations
+from ..site.observations import Observations, has_detections
 from ..site.results import ResultOptions, place_results
 from .modelling import Modelled, ModelOptions
 
+_IMPUTING = 7  # the random stream
 _FEWEST = 8  # places, to fit anything
 _LEAST_SPREAD = 0.2  # of an interval's standard deviation over the others'
 _CLEARLY_LIKELIER = 10  # in deviance: a likelihood ratio of about 150
@@ -46,10 +48,12 @@ def observed_model(
             "With no observations the model must be given; pass --model, --variance, --scale and "
             "--mean (and --angle with --anisotropy)."
         )
-    return modelled(stated, observed, job.progress.part(0, 0.25))
+    return modelled(stated, observed, job.rng(_IMPUTING), job.progress.part(0, 0.25))
 
 
-def modelled(options: ModelOptions, observations: Observations, progress: Progress) -> Modelled:
+def modelled(
+    options: ModelOptions, observations: Observations, rng: np.random.Generator, progress: Progress
+) -> Modelled:
     """Fit what is omitted, choosing the transform and the kind of model by likelihood."""
     given, free = options.given(), options.free()
     base = _unfitted(options, observations)
@@ -76,22 +80,42 @@ def modelled(options: ModelOptions, observations: Observations, progress: Progre
         fitted.insert(0, "transform")
     if options.model is None and not enough:
         warn("No --model was given and there is too little to choose one by; it is exponential.")
-    if isinstance(base, LayeredModel) and "variance" in free:
-        base = _likeliest_spreads(base, free, data, progress.part(0.3, 0.3))
-    if enough and (free or options.model is None):
-        kinds = MODELS if options.model is None else (options.model,)
-        if options.model is None:
-            fitted.append("model")
-        fits = [
-            fitting.fit(replace(base, model=kind), free, data, progress.part(0.3, 1).step(k, 4))
-            for k, kind in enumerate(kinds)
-        ]
-        base = min(fits, key=lambda fit: fit.deviance).model
+    kinds: tuple[str, ...] = (base.model,)
+    if enough and options.model is None:
+        kinds = MODELS
+        fitted.append("model")
+    search = Search(free, kinds, fitted if options.inference == "average" else [])
     _warn_of_scales(options, base, data.z)
+    bounds = observations.bounds(base.transform) if observations.rule == "censored" else np.empty(0)
+    if np.isfinite(bounds).any():
+        _require_detections(options, observations)
+        kriging, mixture = infer_censored(base, search, data, bounds, rng, progress.part(0.3, 1))
+    else:
+        if isinstance(base, LayeredModel) and "variance" in free:
+            base = _likeliest_spreads(base, free, data, progress.part(0.3, 0.3))
+        kriging, mixture = infer(base, search, data, progress.part(0.3, 1))
     if options.free():
-        fitting.warn_if_unsupported(base, free, data)
-    kriging = LayeredKriging(base, data) if isinstance(base, LayeredModel) else Kriging(base, data)
-    return Modelled(kriging, observations, fitted)
+        fitting.warn_if_unsupported(
+            kriging.model,
+            free,
+            kriging.data,
+            averaged=mixture is not None and bool(search.averaged),
+        )
+    return Modelled(kriging, observations, fitted, mixture)
+
+
+def _require_detections(options: ModelOptions, observations: Observations) -> None:
+    """Non-detects alone say how high the values are not, and nothing of how low they are."""
+    if options.free() and not has_detections(observations.table):
+        raise InputError(
+            "--nondetect censored takes four different detections to fit a model; state the model "
+            "with --variance, --scale and --mean, or pass --nondetect half."
+        )
+    if options.mean is None and not observations.table["detected"].any():
+        raise InputError(
+            "With only non-detects, --nondetect censored leaves the mean unknown; pass --mean, or "
+            "--nondetect limit to be on the safe side."
+        )
 
 
 def _unfitted(options: ModelOptions, observations: Observations) -> Model:

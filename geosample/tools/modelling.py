@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,16 @@ from ..base import checks
 from ..base.arrays import Array
 from ..base.charts import Chart, Series
 from ..base.phrases import amount
+from ..base.progress import SILENT, Progress
 from ..catalogue.modelling import NONDETECT
+from ..criteria.risk import margin, margin_of
 from ..errors import InputError, warn
 from ..geostats import fitting
 from ..geostats.kriging import Kriging
 from ..geostats.layered import LayeredModel
+from ..geostats.mixture import Mixture
 from ..geostats.model import Model, in_data_units
+from ..geostats.validation import Validation, validate
 from ..result import Result
 from ..site.observations import RATIO, Observations, observations_of
 from ..site.results import ResultOptions, SiteResults
@@ -50,7 +54,8 @@ class ModelOptions:
     angle: float | None = None
     smoothness: float | None = None
     depth_correlation: float | None = None
-    nondetect: str = NONDETECT.default
+    nondetect: str | None = None
+    inference: str = "best"  # for a tool that lacks the option
     detection_limit: float | None = None
 
     def given(self) -> dict[str, Any]:
@@ -66,8 +71,11 @@ class ModelOptions:
 
     def observations(self, results: SiteResults, source: ResultOptions) -> Observations:
         as_ratio = source.limits is not None and source.value is None
+        rule = self.nondetect
+        if rule is None and not (self.free() and self.inference == "average"):
+            rule = NONDETECT.default
         return observations_of(
-            results, self.nondetect, self.detection_limit, source.intervals, as_ratio=as_ratio
+            results, rule, self.detection_limit, source.intervals, as_ratio=as_ratio
         )
 
     def free(self) -> list[str]:
@@ -87,6 +95,7 @@ class Modelled:
     kriging: Kriging
     observations: Observations
     fitted: list[str]
+    mixture: Mixture | None = None  # what predicts, unless that is the likeliest model alone
 
     @property
     def model(self) -> Model:
@@ -100,8 +109,40 @@ class Modelled:
             self.model.transform, column
         )
 
+    @property
+    def is_averaged(self) -> bool:
+        if self.mixture is None:
+            return False
+        return len(self.mixture.members) > 1 or math.isfinite(self.mixture.freedom)
+
+    @cached_property
+    def matched(self) -> Kriging:
+        """The one model that best says what further samples would tell."""
+        if self.mixture is None or not self.is_averaged:
+            return self.kriging
+        return type(self.kriging)(
+            self.mixture.matched(self.model, self.kriging.data), self.kriging.data
+        )
+
+    def predict(
+        self, xy: Array, level: float | None, progress: Progress = SILENT, *, exact: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """The mean, the standard deviation, and the `margin` below a level, or 0 with none."""
+        if self.mixture is not None:
+            mean, sd, exceedance = self.mixture.predict(xy, level, progress, exact=exact)
+            return mean, sd, 0 * mean if level is None else margin_of(exceedance)
+        mean, variance = self.kriging.predict(xy, progress, exact=exact)
+        sd = np.sqrt(variance)
+        return mean, sd, 0 * mean if level is None else margin(level, mean, sd)
+
+    @cached_property
+    def validation(self) -> Validation | None:
+        return validate(self.mixture or Mixture.single(self.kriging))
+
     def check_estimates(self, mean: Array) -> None:
         """Warn of estimates beyond the data by over half their range, as smooth models can give."""
+        if self.observations.rule == "censored":
+            return
         # An estimated mean is no witness: a model that overshoots can take it anywhere.
         known = np.r_[self.kriging.data.z, [] if self.model.mean is None else self.model.mean]
         room = np.ptp(known) / 2 + 1e-6 * math.sqrt(self.model.sill)
@@ -118,7 +159,7 @@ class Modelled:
             )
 
     def figures(self) -> dict[str, Any]:
-        validation = fitting.cross_validation(self.kriging)
+        validation = None if self.validation is None else self.validation.figures()
         telling = len(self.kriging.data.places) >= 15
         if validation and telling and not 0.6 < validation["standardised_rmse"] < 1.6:
             warn(
@@ -130,6 +171,7 @@ class Modelled:
             "model": self.model.parameters(),
             "model_options": self.model.options(),
             "fitted": self.fitted,
+            "inference": "average" if self.is_averaged else "best",
             "model_scale": self.scale_name,
             "cross_validation": validation,
             **self.observations.figures(),
@@ -140,11 +182,27 @@ class Modelled:
         source = (
             f"Fitted by likelihood: {', '.join(self.fitted)}." if self.fitted else "It was stated."
         )
+        which, doubt = (
+            "model",
+            "The model is taken as known: its own uncertainty is not in the deviations.",
+        )
+        if self.is_averaged:
+            which = "likeliest model"
+            doubt = (
+                "Estimates and probabilities are averaged over the models that the data allow, "
+                "each weighted by its likelihood, so the model's own uncertainty is in them."
+            )
         found = [
             f"{self.scale_name} is a stationary Gaussian field, estimated by {kind}. "
-            f"The model has {self.model}. {source}",
-            "The model is taken as known: its own uncertainty is not in the deviations.",
+            f"The {which} has {self.model}. {source}",
+            doubt,
         ]
+        if self.observations.rule == "censored":
+            found.append(
+                "A non-detect says only that the value is below its own limit. The variogram and "
+                "the cross-validation use values drawn for them, which agree with the model by "
+                "construction."
+            )
         if self.observations.column == RATIO:
             found.append(
                 "Each sample counts at its highest ratio of a result to its screening level."
@@ -170,9 +228,34 @@ class Modelled:
             result.appendix |= self.observations.results.appendix()
 
     def charts(self) -> dict[str, Any]:
-        return (
-            {"variogram": partial(_variogram, self)} if len(self.kriging.data.places) >= 5 else {}
-        )
+        if len(self.kriging.data.places) < 5:
+            return {}
+        found = {"variogram": partial(_variogram, self)}
+        if self.validation is not None:
+            found["calibration"] = partial(_calibration, self.validation)
+        return found
+
+
+def _calibration(validation: Validation) -> Chart:
+    """Whether intervals hold as many of the observations left out as they claim to."""
+    stated = np.r_[np.arange(0, 100, 10), 95, 99]
+    chance = 100 * validation.by_chance(np.linspace(0, 1, 101))
+    series = [
+        Series("Right, give or take chance (90%)", np.arange(101), chance, "band"),
+        Series(
+            "Observations left out in turn",
+            stated,
+            100 * validation.coverage(stated / 100),
+            "marked",
+        ),
+        Series("As stated", [0, 100], [0, 100], "dashed"),
+    ]
+    return Chart(
+        "Do the intervals hold?",
+        "Stated probability of the interval (%)",
+        "Observations inside it (%)",
+        series,
+    )
 
 
 def _variogram(found: Modelled) -> Chart:

@@ -109,7 +109,7 @@ def test_against_gstat():
 def test_leave_one_out_equals_leaving_each_out(mean):
     model = Model("matern", 1, 15, nugget=0.1, mean=mean, smoothness=0.8)
     data = data_of(field(15, model))
-    errors, variances = Kriging(model, data).leave_one_out()
+    errors, variances = Kriging(model, data).leave_one_out()[:2]
     for k in range(15):
         predicted, variance = Kriging(model, data.take(np.arange(15) != k)).predict(data.xy[[k]])
         assert (errors[k], variances[k]) == pytest.approx((data.z[k] - predicted[0], variance[0]))

@@ -10,10 +10,8 @@ from geosample.criteria.risk import Costs
 from geosample.geometry.cells import covering_cells
 from geosample.geostats.extent import exceeding_areas
 from geosample.geostats.fitting import deviance, fit
-from geosample.geostats.kriging import Data, Kriging
 from geosample.geostats.layered import LayeredData, LayeredKriging, LayeredModel, stacked
-from geosample.geostats.model import Model
-from geosample.geostats.posterior import Posterior, posterior
+from geosample.geostats.mixture import Mixture
 
 SPREADS = np.array([1.2, 1.0, 0.7])
 MODEL = LayeredModel(
@@ -61,7 +59,7 @@ def test_estimates_equal_the_kriging_system():
 
 def test_cross_validation_leaves_out_whole_borings():
     data = borings(9)
-    error, variance = LayeredKriging(MODEL, data).leave_one_out()
+    error, variance = LayeredKriging(MODEL, data).leave_one_out()[:2]
     out = (data.xy[:, :2] == data.xy[4, :2]).all(axis=1)
     mean, among = by_lagrange(data.take(~out), data.xy[out])
     assert error[out] == pytest.approx(data.z[out] - mean)
@@ -87,29 +85,15 @@ def test_simulated_areas_equal_those_of_whole_fields():
     fields = mean + rng.standard_normal((1500, len(mean))) @ np.linalg.cholesky(among).T
     expected = np.einsum("fnk,n->fk", (fields > 0.8).reshape(1500, -1, 3), cells.weight)
     above = ndtr((mean - 0.8) / np.sqrt(among.diagonal())).reshape(-1, 3)
-    doubt, known = np.sqrt(above * (1 - above)) @ THICKNESS, Posterior([MODEL], np.ones(1))
-    found = exceeding_areas(
-        LayeredKriging(MODEL, data), known, cells.xy, cells.weight, doubt, 0.8, rng
+    doubt, known = (
+        np.sqrt(above * (1 - above)) @ THICKNESS,
+        Mixture.single(LayeredKriging(MODEL, data)),
     )
+    found = exceeding_areas(known, cells.xy, cells.weight, doubt, 0.8, rng)
     assert found.mean(axis=0) == pytest.approx(cells.weight @ above, abs=45)
     assert np.quantile(found @ THICKNESS, [0.1, 0.5, 0.9]) == pytest.approx(
         np.quantile(expected @ THICKNESS, [0.1, 0.5, 0.9]), rel=0.07
     )
-
-
-def test_the_variance_is_integrated_out_as_a_grid_would():
-    rng = np.random.default_rng(2)
-    data = Data(rng.uniform(0, 60, (14, 2)), rng.normal(size=14), np.ones(14))
-    found = posterior(Model(), ["variance", "scale"], data)
-    assert found.freedom == 13
-    variances = np.geomspace(1e-2, 1e3, 120)
-    likelihoods = [
-        sum(np.exp(-deviance(Model("exponential", v, m.scale), [data]) / 2) for v in variances)
-        for m in found.models
-    ]
-    assert found.weights == pytest.approx(likelihoods / np.sum(likelihoods), abs=1e-4)
-    assert posterior(Model(), ["model"], data).models == [Model()]
-    assert Kriging(Model(), data).weights(data.xy[:2] + 1).sum(axis=1) == pytest.approx(1)
 
 
 @pytest.fixture(scope="module")

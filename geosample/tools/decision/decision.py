@@ -112,10 +112,8 @@ def profile(
     route, transform, observed = present(site.route), found.model.transform, found.observations
     along = route.chainage(covering_cells(site.shape, site.shape.length / 600).xy)
     along = np.sort(np.r_[along, route.chainage(observed.xy)])
-    mean, variance = found.kriging.predict(route.place(along))
-    low, middle, high = (
-        in_data_units(mean + z * variance**0.5, transform) for z in (-1.645, 0, 1.645)
-    )
+    mean, sd, _ = found.predict(route.place(along), None)
+    low, middle, high = (in_data_units(mean + z * sd, transform) for z in (-1.645, 0, 1.645))
     series = [Series("90% range", along, (low, high), "band"), Series("Estimate", along, middle)]
     if len(observed.values):
         series.append(Series("Observed", route.chainage(observed.xy), observed.values, "points"))

@@ -7,11 +7,10 @@ from scipy.special import ndtr
 
 from ...base.arrays import Array
 from ...base.phrases import amount
-from ...criteria.risk import margin
 from ...geometry.cells import Cells
 from ...geostats.extent import exceeding_areas
+from ...geostats.mixture import Mixture
 from ...geostats.model import in_data_units
-from ...geostats.posterior import posterior
 from ...running.job import Job
 from ..modelling import Modelled
 from .decision import Decision
@@ -22,11 +21,11 @@ def bands_at(
 ) -> dict[str, Array]:
     transform = found.model.transform
     level = None if decision.threshold is None else decision.level(transform)
-    mean, variance = found.kriging.predict(xy, job.progress.part(0.25, 0.8), exact=exact)
+    mean, sd, h = found.predict(xy, level, job.progress.part(0.25, 0.8), exact=exact)
     found.check_estimates(mean)
-    bands = {"mean": mean, "sd": np.sqrt(variance)}
+    bands = {"mean": mean, "sd": sd}
     if level is not None:
-        h, costs = margin(level, mean, bands["sd"]), decision.costs
+        costs = decision.costs
         bands |= {
             "exceedance": ndtr(-h),
             "risk": costs.risk(h),
@@ -55,12 +54,10 @@ def simulated_extents(
 
     ``exceedance`` is cells × intervals.
     """
-    models = posterior(found.model, found.fitted, found.kriging.data, job.progress.part(0.8, 0.85))
+    mixture = found.mixture or Mixture.single(found.kriging)
     doubt = np.sqrt(exceedance * (1 - exceedance)) @ thickness
-    level, progress = decision.level(found.model.transform), job.progress.part(0.85, 1)
-    return exceeding_areas(
-        found.kriging, models, cells.xy, cells.weight, doubt, level, job.rng(), progress
-    )
+    level, progress = decision.level(found.model.transform), job.progress.part(0.8, 1)
+    return exceeding_areas(mixture, cells.xy, cells.weight, doubt, level, job.rng(), progress)
 
 
 def percentiles(extents: Array) -> dict[str, float]:
@@ -74,11 +71,7 @@ def extent_sentence(spread: dict[str, float], unit: str) -> str:
 
 
 def extent_assumption(found: Modelled) -> str:
-    models = (
-        "the stated model"
-        if set(found.fitted) <= {"model", "transform"}
-        else "the models that the data allow"
-    )
+    models = "the averaged models" if found.is_averaged else "the one model"
     return (
         f"P10, P50 and P90 are from about 1,000 conditional simulations under {models}: the true "
         "amount is below P10 with a probability of 10%, and below P90 with one of 90%."

@@ -62,7 +62,10 @@ def krige(
         Tonnes a cubic metre, to give the volumes in tonnes too.
     transform, model, variance, scale, nugget, error_sd, mean, anisotropy, angle, smoothness
         The model; what is omitted is fitted. A given mean makes it simple kriging.
-    nondetect : {"half", "limit", "zero", "drop"}
+    nondetect : {"half", "limit", "zero", "drop", "censored"}, optional
+        If omitted: censored where over 15% are non-detects and the model is averaged; else half.
+    inference : {"average", "best"}
+        Average over the models that the data allow, or take the likeliest as known.
     detection_limit : float, optional
         For non-detects that state none, and for values of zero or less.
     threshold : float, optional

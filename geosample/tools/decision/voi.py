@@ -193,7 +193,12 @@ def _information(site: Site, found: Modelled, decision: Decision) -> Callable[..
     )
     level = decision.level(found.model.transform)
     return partial(
-        kind, found.kriging, threshold=level, costs=decision.costs, pending=_pending(site, found)
+        kind,
+        found.matched,
+        mixture=found.mixture,
+        threshold=level,
+        costs=decision.costs,
+        pending=_pending(site, found),
     )
 
 
@@ -206,7 +211,7 @@ def _pending(site: Site, found: Modelled) -> Array:
 
 def _cells(site: Site, found: Modelled, cell_size: float | None) -> Cells:
     """Cells several times finer than the correlation, so that halving them changes little."""
-    length, depth = found.model.length, len(found.model.between)
+    length, depth = found.matched.model.length, len(found.model.between)
     observed = max(1, len(found.kriging.data.z)) * depth
     if cell_size is None:
         size = min(size_for(site.shape, 500 if site.is_line else 2000), round_size(length / 8))
@@ -230,7 +235,7 @@ def _size_at(site: Site, count: float) -> float:
 
 def _coarser(site: Site, found: Modelled, cells: Cells, count: int) -> Cells:
     """About ``count`` cells, if there are many more and the correlation allows it."""
-    size = min(_size_at(site, count), found.model.length / 3)
+    size = min(_size_at(site, count), found.matched.model.length / 3)
     return covering_cells(site.shape, size) if size > 1.15 * cells.size else cells
 
 

@@ -168,7 +168,7 @@ def _kriging(
         layers = site.options["existing"]
         joined = layers[0] if len(layers) == 1 else _with_positions(site)
         observed = stated.observations(place_results(site, joined, source, whole=False), source)
-        found = modelled(stated, observed, job.progress.part(0, 0.02))
+        found = modelled(stated, observed, job.rng(), job.progress.part(0, 0.02))
         found.check_estimates(found.kriging.predict(nodes)[0])
         return found.kriging
     if source.matrix is not None or source.column is not None:

@@ -1,0 +1,98 @@
+"""From data to the likeliest model, and to the average over those that the data allow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.checks import present
+from ..base.progress import Progress
+from . import fitting
+from .censoring import impute
+from .kriging import Data, Kriging
+from .layered import LayeredKriging, LayeredModel
+from .mixture import MEMBERS, Mixture
+from .model import Model
+from .posterior import candidates
+
+# With more observations than this, the likeliest model holds nearly all the weight.
+_MANY = 400
+# Gibbs sampling keeps a matrix for every model: at most this many numbers in all.
+_MATRICES = 12_000_000
+_GRIDDED = {"model", "variance", "scale", "nugget"}
+
+
+@dataclass(frozen=True)
+class Search:
+    free: list[str]  # the numbers to fit
+    kinds: tuple[str, ...]  # of correlation, to choose among
+    averaged: list[str]  # what to average over; nothing for the likeliest model alone
+
+    def likeliest(self, base: Model, draws: Sequence[Data], progress: Progress) -> Model:
+        if not self.free and len(self.kinds) == 1:
+            return base
+        fits = [
+            fitting.fit(
+                replace(base, model=kind),
+                self.free,
+                draws[0],
+                progress.step(k, len(self.kinds)),
+                draws[1:],
+            )
+            for k, kind in enumerate(self.kinds)
+        ]
+        return min(fits, key=lambda fit: fit.deviance).model
+
+
+def infer(
+    base: Model, search: Search, data: Data, progress: Progress
+) -> tuple[Kriging, Mixture | None]:
+    """The likeliest model conditioned on the data and, if there is one to take, the average."""
+    best = _kriging_for(base)(search.likeliest(base, [data], progress.part(0, 0.8)), data)
+    if len(data.z) > _MANY:
+        return best, None
+    models = candidates(best.model, search.averaged, data.varying())
+    if models.models == [best.model]:
+        return best, None
+    return best, Mixture.weighed(models, best, progress.part(0.8, 1))
+
+
+def infer_censored(
+    base: Model,
+    search: Search,
+    data: Data,
+    bounds: Array,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Kriging, Mixture]:
+    """The same, where values with ``bounds`` are known only to be below them.
+
+    What the grid of models does not cover is fitted to draws of the non-detects, which are then
+    drawn again under that fit (Monte Carlo EM). The likeliest model comes conditioned on one draw.
+    """
+    krige, first_kind = _kriging_for(base), replace(search, kinds=search.kinds[:1])
+    model, values = first_kind.likeliest(base, [data], progress.part(0, 0.1)), None
+    gridded = len(candidates(model, search.averaged, data).models) * len(data.z) ** 2 <= _MATRICES
+    settles = gridded and search.averaged and set(search.free) <= _GRIDDED
+    rounds = 1 if settles or not search.free else 4
+    chains = MEMBERS if len(data.z) <= 2 * _MANY else 12
+    for done in range(rounds):
+        part, last = progress.part(0.1, 1).step(done, rounds), done == rounds - 1
+        # Until the last round the variance is drawn too, which speeds the fit.
+        unknown = search.averaged if last else search.averaged or search.free
+        models = candidates(model, unknown, data, alone=not (gridded and search.averaged))
+        drawn, values = impute(models, krige, data, bounds, chains, rng, part.part(0, 0.5), values)
+        draws = [replace(data, z=z) for z in values.T[: 3 if len(data.z) <= _MANY else 1]]
+        if rounds == 1 or done == rounds - 2:
+            model = search.likeliest(base, draws, part.part(0.5, 1))
+        elif not last:
+            model = first_kind.likeliest(base, draws, part.part(0.5, 1))
+    best = krige(model, draws[0])
+    return best, Mixture.of_draws(models, best, drawn, present(values))
+
+
+def _kriging_for(model: Model) -> type[Kriging]:
+    return LayeredKriging if isinstance(model, LayeredModel) else Kriging

@@ -1,0 +1,178 @@
+"""Predictions averaged over models, and over draws of the non-detects.
+
+With its variance integrated out, each model predicts by Student's distribution.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize
+from scipy.special import ndtr, stdtr
+
+from ..base.arrays import Array, blocks
+from ..base.progress import SILENT, Progress
+from .kriging import Data, Kriging
+from .model import Model
+from .posterior import Candidates, weights_of
+
+MEMBERS = 32
+
+
+class Prediction(NamedTuple):
+    mean: Array
+    sd: Array
+    exceedance: Array  # of the level asked for
+
+
+@dataclass(frozen=True)
+class Member:
+    """One model, with the sets of values that it is conditioned on as columns."""
+
+    kriging: Kriging
+    values: Array
+    weights: Array  # for each set; over all members they sum to 1
+    factors: Array  # for each set: the best estimate of what the variances are multiplied by
+
+
+@dataclass(frozen=True)
+class Mixture:
+    members: list[Member]
+    freedom: float = math.inf
+    imputed: bool = False  # whether the sets of values differ
+
+    @classmethod
+    def single(cls, kriging: Kriging) -> Mixture:
+        """One model, taken as known."""
+        return cls([Member(kriging, kriging.data.z[:, None], np.ones(1), np.ones(1))])
+
+    @classmethod
+    def weighed(cls, models: Candidates, best: Kriging, progress: Progress = SILENT) -> Mixture:
+        """Models at evenly spaced quantiles of the posterior, which stand for all of it."""
+        constant, misfit = models.terms(best.data.varying(), progress)
+        weights = weights_of(models.deviances(constant, misfit))
+        drawn = np.searchsorted(weights.cumsum(), (np.arange(MEMBERS) + 0.5) / MEMBERS)
+        members = [
+            Member(
+                _conditioned(models.models[k], best),
+                best.data.z[:, None],
+                np.array([count / MEMBERS]),
+                models.factors(misfit[[k]]),
+            )
+            for k, count in zip(*np.unique(drawn, return_counts=True), strict=True)
+        ]
+        return cls(members, models.freedom)
+
+    @classmethod
+    def of_draws(cls, models: Candidates, best: Kriging, drawn: Array, values: Array) -> Mixture:
+        """From the models and the values that Gibbs chains ended on."""
+        members = []
+        for k in np.unique(drawn):
+            kriging, own = _conditioned(models.models[k], best), values[:, drawn == k]
+            factors = models.factors(kriging.with_values(own).misfit)
+            members.append(Member(kriging, own, np.full(len(factors), 1 / len(drawn)), factors))
+        return cls(members, models.freedom, imputed=True)
+
+    def predict(
+        self, xy: Array, level: float | None, progress: Progress = SILENT, *, exact: bool = False
+    ) -> Prediction:
+        """The mixture's mean, standard deviation and tail; the tail is 0 with no ``level``."""
+        first, second, tail = np.zeros((3, len(xy)))
+        centre = self.members[0].values.mean() if self.members[0].values.size else 0.0
+        for done, member in enumerate(self.members):
+            values = member.values[:, 0] if member.values.shape[1] == 1 else member.values
+            kriging, part = (
+                member.kriging.with_values(values),
+                progress.step(done, len(self.members)),
+            )
+            for block in blocks(len(xy), 2_000_000 / len(member.weights)):
+                stretch = part.part(block.start / len(xy), block.stop / len(xy))
+                mean, variance = kriging.predict(xy[block], stretch, exact=exact)
+                mean, variance = mean.reshape(len(variance), -1), np.outer(variance, member.factors)
+                first[block] += (mean - centre) @ member.weights
+                second[block] += ((mean - centre) ** 2 + self._widening * variance) @ member.weights
+                if level is not None:
+                    tail[block] += self._above(level - mean, variance) @ member.weights
+        return Prediction(centre + first, np.sqrt((second - first**2).clip(0)), tail.clip(0, 1))
+
+    def matched(self, like: Model, data: Data) -> Model:
+        """The one model whose variogram is nearest to the mixture's expected one."""
+        extent = math.hypot(*np.ptp(data.places, axis=0))
+        h = np.geomspace(extent / 50, extent / 2, 24)
+
+        def variogram(model: Model) -> Array:
+            return model.sill - model.variance * model.correlation(h / model.scale)
+
+        shares = [self._widening * member.weights @ member.factors for member in self.members]
+        wanted = np.array(shares) @ [variogram(member.kriging.model) for member in self.members]
+
+        def model_at(logs: Array, kind: str) -> Model:
+            variance, nugget, scale = np.exp(logs) * (wanted[-1], wanted[-1], extent)
+            return replace(like, model=kind, variance=variance, nugget=nugget, scale=scale)
+
+        def misses(logs: Array, kind: str) -> Array:
+            return np.log(variogram(model_at(logs, kind)) / wanted)
+
+        fits = {
+            kind: optimize.least_squares(misses, (0, -2, -2), bounds=(-14, 6), args=(kind,))
+            for kind in sorted({member.kriging.model.model for member in self.members})
+        }
+        kind = min(fits, key=lambda kind: fits[kind].cost)
+        return model_at(fits[kind].x, kind)
+
+    def cross_validate(self) -> tuple[Array, Array, Array]:
+        """For each observation left out: its error, that error's variance, and its quantile.
+
+        The models are weighed again without it, so that it has no say in its own prediction. With
+        non-detects drawn, the figures of every draw are listed in turn.
+        """
+        errors, variances, quantiles, deviances = [], [], [], []
+        for member in self.members:
+            for z, weight in zip(member.values.T, member.weights, strict=True):
+                kriging = member.kriging.with_values(z)
+                out = kriging.leave_one_out()
+                deviance, scale = out.log_determinant + out.misfit, out.variance
+                freedom: Any = np.inf
+                if math.isfinite(self.freedom):
+                    freedom = np.maximum(self.freedom - out.count, 3)
+                    rest = (kriging.misfit - out.misfit).clip(1e-300)
+                    whole = self.freedom * math.log(max(kriging.misfit, 1e-300))
+                    deviance = (
+                        out.log_determinant + whole - (self.freedom - out.count) * np.log(rest)
+                    )
+                    scale = out.variance * rest / freedom
+                errors.append(out.error)
+                variances.append(scale / (1 - 2 / freedom))
+                quantiles.append(stdtr(np.minimum(freedom, 1e9), out.error / np.sqrt(scale)))
+                deviances.append(-2 * math.log(weight) - deviance)
+        if self.imputed:
+            return np.concatenate(errors), np.concatenate(variances), np.concatenate(quantiles)
+        weights = weights_of(np.array(deviances))
+        error = (weights * errors).sum(axis=0)
+        variance = (weights * (variances + np.subtract(errors, error) ** 2)).sum(axis=0)
+        return error, variance, (weights * quantiles).sum(axis=0)
+
+    def spread_factors(self, count: int, rng: np.random.Generator) -> Array:
+        """Draws of the true standard deviation over its estimate."""
+        if math.isinf(self.freedom):
+            return np.ones(count)
+        return np.sqrt(self.freedom / rng.chisquare(self.freedom, count))
+
+    @property
+    def _widening(self) -> float:
+        """The variance of Student's distribution."""
+        return 1 / (1 - 2 / self.freedom)
+
+    def _above(self, gap: Array, variance: Array) -> Array:
+        """A value known to equal the level does not exceed it."""
+        t = np.where(
+            variance > 0, -gap / np.sqrt(variance.clip(1e-300)), np.where(gap < 0, 1e9, -1e9)
+        )
+        return ndtr(t) if math.isinf(self.freedom) else stdtr(self.freedom, t.clip(-1e9, 1e9))
+
+
+def _conditioned(model: Model, like: Kriging) -> Kriging:
+    return like if model == like.model else type(like)(model, like.data)
