@@ -22,6 +22,8 @@ from geosample.catalogue.entries import Option
 from geosample.catalogue.modelling import INFERRED_MODEL, MODEL
 from geosample.cli import main as command
 from geosample.cli.commands import output_options
+from geosample.report.figures import chart_figure
+from geosample.tools.loading import design_of
 
 DOCS = Path(__file__).resolve().parent
 IMAGES = DOCS / "images"
@@ -86,20 +88,30 @@ def commands(block: str) -> list[list[str]]:
 
 
 def _pictures_of_examples() -> None:
-    """Run the README's and the tutorial's own examples, and keep their pictures."""
-    for page, tools in (
-        (DOCS.parent / "README.md", ["hotspot"]),
-        (DOCS / "tutorial.md", ["krige", "voi"]),
+    """Run the manual's own examples, and keep their pictures."""
+    for page, pictures in (
+        (DOCS.parent / "README.md", {"hotspot": "hotspot"}),
+        (DOCS / "tutorial.md", {"krige": "krige", "voi": "voi"}),
+        (DOCS / "volumes.md", {"krige": "volumes"}),
     ):
         for language, block in examples(page):
             if language == "python":
                 exec(block, {})
-            for words in commands(block) if language == "sh" else []:
-                if words[0] in tools:
-                    assert (
-                        command([*words, "--overwrite", "-o", str(IMAGES / f"{words[0]}.png")]) == 0
-                    )
+                continue
+            for words in commands(block):
+                if words[0] in pictures:
+                    target = IMAGES / f"{pictures[words[0]]}.png"
+                    assert command([*words, "--overwrite", "-o", str(target)]) == 0
     shutil.copy("levee.png", IMAGES)
+
+
+def _calibration() -> None:
+    result = design_of(TOOLS["krige"]).run(
+        "sample_data/site.shp", observations="sample_data/results.csv"
+    )
+    chart_figure(result.charts["calibration"](), wide=False).savefig(
+        IMAGES / "calibration.png", dpi=130
+    )
 
 
 def _l_shape() -> None:
@@ -121,4 +133,5 @@ if __name__ == "__main__":
         shutil.copytree(DOCS.parent / "sample_data", Path(folder, "sample_data"))
         os.chdir(folder)
         _pictures_of_examples()
+        _calibration()
         os.chdir(DOCS)

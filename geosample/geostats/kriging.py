@@ -79,7 +79,7 @@ class LeftOut(NamedTuple):
     variance: Array
     misfit: Array
     log_determinant: Array
-    count: Array
+    size: Array
 
 
 class Kriging:

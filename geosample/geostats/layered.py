@@ -174,7 +174,7 @@ class LayeredKriging(Kriging):
             white = self._whiten[:, rows]
             among = np.linalg.inv(white.T @ white - unknown[rows] @ unknown[rows].T)
             found.error[rows], found.variance[rows] = among @ weighted[rows], among.diagonal()
-            found.misfit[rows], found.count[rows] = weighted[rows] @ found.error[rows], len(rows)
+            found.misfit[rows], found.size[rows] = weighted[rows] @ found.error[rows], len(rows)
             found.log_determinant[rows] = np.linalg.slogdet(among)[1]
         return LeftOut(*(column[~alone & self.data.varies] for column in found))
 

@@ -137,11 +137,11 @@ class Mixture:
                 deviance, scale = out.log_determinant + out.misfit, out.variance
                 freedom: Any = np.inf
                 if math.isfinite(self.freedom):
-                    freedom = np.maximum(self.freedom - out.count, 3)
+                    freedom = np.maximum(self.freedom - out.size, 3)
                     rest = (kriging.misfit - out.misfit).clip(1e-300)
                     whole = self.freedom * math.log(max(kriging.misfit, 1e-300))
                     deviance = (
-                        out.log_determinant + whole - (self.freedom - out.count) * np.log(rest)
+                        out.log_determinant + whole - (self.freedom - out.size) * np.log(rest)
                     )
                     scale = out.variance * rest / freedom
                 errors.append(out.error)

@@ -21,17 +21,21 @@ from .kriging import Data
 from .model import Model
 
 _NUGGET_SHARES = ((2 * np.arange(8) + 1) / 16) ** 2
+# The likeliest model has been tuned to the data, so it counts only where it is far likelier than
+# any of the grid: with many observations, or ground of another kind. In deviance.
+_HANDICAP = 8.0
 _MULTIPLES = 1.5 ** np.arange(-3, 4)
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Models that are equally likely before the data are seen."""
+    """Models that, but for the last, are equally likely before the data are seen."""
 
     models: list[Model]
     # If finite, each model's variances have one unknown factor, which is integrated out exactly,
     # with these degrees of freedom.
     freedom: float = math.inf
+    handicap: float = 0.0  # added to the last model's deviance
 
     def deviances(self, constant: Array, misfit: Array) -> Array:
         """From the terms that do not depend on the values, and the one that does."""
@@ -53,6 +57,7 @@ class Candidates:
             log_determinant, misfit, penalty = deviance_terms(model, [data])
             found.append((log_determinant + penalty, misfit))
         constant, misfit = np.array(found).T
+        constant[-1] += self.handicap
         return constant, misfit
 
 
@@ -65,8 +70,10 @@ def candidates(best: Model, fitted: list[str], data: Data, *, alone: bool = Fals
     freedom = len(data.z) - (len(set(data.interval)) if best.mean is None else 0)
     is_tied = best.error_sd or (best.nugget and "nugget" not in free)
     scales_freely = "variance" in free and not is_tied and freedom > 3
-    models = [best] if alone or free <= {"model"} else _grid(best, free, data, scales_freely)
-    return Candidates(models, freedom if scales_freely else math.inf)
+    known = Candidates([best], freedom if scales_freely else math.inf)
+    if alone or free <= {"model"}:
+        return known
+    return Candidates([*_grid(best, free, data, scales_freely), best], known.freedom, _HANDICAP)
 
 
 def weights_of(deviances: Array) -> Array:

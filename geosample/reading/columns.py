@@ -28,12 +28,12 @@ Y = _words("y ycoord ycoordinate coordy pointy ym yft utmy yutm twd97y y座標 y
 LON = (
     *_words("lon long lng longitude londd longitudedd 経度 經度 经度 東経 東經 东经 localon"),
     *_spellings("lon long longitude", "e w east west"),
-    *_words("activitylocationlongitudemeasure declongva declong declon"),
+    *_words("activitylocationlongitudemeasure locationlongitude declongva declong declon"),
 )
 LAT = (
     *_words("lat latitude latdd latitudedd 緯度 纬度 北緯 北纬 localat"),
     *_spellings("lat latitude", "n s north south"),
-    *_words("activitylocationlatitudemeasure declatva declat"),
+    *_words("activitylocationlatitudemeasure locationlatitude declatva declat"),
 )
 CHAINAGE = _words("chainage chainagem chainagekm chainageft stationing 追加距離")
 STATION = _words("station sta stn stationm stationft stationkm 測点 桩号 里程")  # or only a name

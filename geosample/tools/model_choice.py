@@ -17,6 +17,7 @@ from ..geostats import fitting
 from ..geostats.inference import Search, infer, infer_censored
 from ..geostats.kriging import Data
 from ..geostats.layered import LayeredModel
+from ..geostats.mixture import Mixture
 from ..geostats.model import MODELS, Model
 from ..running.job import Job
 from ..site.observations import Observations, has_detections
@@ -87,6 +88,7 @@ def modelled(
     search = Search(free, kinds, fitted if options.inference == "average" else [])
     _warn_of_scales(options, base, data.z)
     bounds = observations.bounds(base.transform) if observations.rule == "censored" else np.empty(0)
+    mixture: Mixture | None
     if np.isfinite(bounds).any():
         _require_detections(options, observations)
         kriging, mixture = infer_censored(base, search, data, bounds, rng, progress.part(0.3, 1))

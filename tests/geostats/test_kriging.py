@@ -151,7 +151,9 @@ def test_fit_recovers_a_model_and_prints_options_that_repeat_it(run):
     assert (model["transform"], model["model"]) == ("log", "gaussian")
     assert (model["scale"], model["nugget"]) == pytest.approx((12, 0.05), rel=0.35)
     again = run.json(*words, *fitted["model_options"].split())
-    assert (again["fitted"], again["risk"]) == ([], fitted["risk"])
+    assert (again["fitted"], again["risk"]) == ([], run.json(*words, "--inference", "best")["risk"])
+    # So many observations leave little to average over.
+    assert fitted["risk"] == pytest.approx(again["risk"], rel=0.02)
 
 
 def test_anisotropy_is_fitted_when_half_is_given():

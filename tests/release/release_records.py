@@ -18,6 +18,12 @@ from pathlib import Path
 RECORDS = Path(__file__).parent / "records"
 SHARED = "*"
 WIDTH = 100
+# An omitted non-detect rule is now chosen from the data, in the tools that can censor. Passing the
+# released default still gives the released numbers.
+DEFAULTS_WITHDRAWN = {
+    "library-0.1.0": [("designs", tool, "nondetect") for tool in ("krige", "voi_design")],
+    "qgis-0.1.0": [("parameters", f"geosample:{tool}", "NONDETECT") for tool in ("krige", "voi")],
+}
 
 
 def losses(recorded, present, trail=()):
@@ -42,7 +48,11 @@ def losses(recorded, present, trail=()):
 
 def releases(kind):
     """Each recorded interface of the "library" or of the plugin in "qgis", by its file's name."""
-    return {path.stem: read(path) for path in sorted(RECORDS.glob(f"{kind}-*.json"))}
+    found = {path.stem: read(path) for path in sorted(RECORDS.glob(f"{kind}-*.json"))}
+    for name, interface in found.items():
+        for section, subject, option in DEFAULTS_WITHDRAWN.get(name, []):
+            del interface[section][subject][option]["default"]
+    return found
 
 
 def read(path):

@@ -144,6 +144,20 @@ def test_rules_for_non_detects(rule, expected):
         )
 
 
+@pytest.mark.parametrize(
+    ("cells", "options", "message"),
+    [
+        (["N.D.", "12"], {}, "no limit in row 0.*--detection-limit"),
+        (["3", "-1"], {"transform": "log"}, "negative in row 1.*--detection-limit"),
+        ([], {}, "no observations"),
+    ],
+)
+def test_values_that_cannot_be_kriged_are_named(cells, options, message):
+    lab = pd.DataFrame({"x": [10, 50][: len(cells)], "y": 10, "zinc": cells})
+    with pytest.raises(gs.InputError, match=message):
+        gs.krige(SITE, lab, value="zinc", variance=1, scale=9, points=XY, **options)
+
+
 def test_a_boring_is_worth_what_its_unlinked_intervals_are_worth_apart():
     options = {**MODEL, **COSTS, "threshold": 400, "cell_size": 5, "nugget": 0.1}
     plan = gs.voi_design(

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ...base.arrays import Array
-from ...base.limits import Limit
+from ...base.limits import TABLE_CELLS
 from ..values import is_numeric
 
-TABLE_CELLS = Limit(50_000_000, "cells of table")
 SPACES = " \t\r\n\xa0\u3000\u200b\ufeff"
 
 

@@ -40,7 +40,7 @@ class Results:
     """A row of ``table`` for each usable result, in the file's order. Its columns are:
 
     ``place``       the position in ``places`` of its location
-    ``location``    that location's ID; empty if the file has none
+    ``location``    that location's ID, or else its sample's; empty if the file has neither
     ``sample``      the sample's ID; empty if the file has none
     ``depth_from``, ``depth_to``   metres below ground; equal for one depth, NaN if unknown
     ``analyte``     one spelling for each analyte

@@ -6,13 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...base.limits import Limit
+from ...base.limits import SHEET_CELLS
 from ...base.sheets import Cell, Sheet, Style
 from ...result import Result
 from . import screen_wording as wording
 from .verdicts import EXCEEDS, INCONCLUSIVE
 
-_CELLS = Limit(5_000_000, "cells in the table of results")
 _STYLES: dict[str, Style] = {EXCEEDS: "alert", INCONCLUSIVE: "doubt"}
 _SAMPLE_HEADINGS = {
     "location": "Location",
@@ -56,7 +55,7 @@ def _results(results: pd.DataFrame, analytes: list[dict[str, Any]]) -> Sheet:
     results = results.assign(number=number, repeat=repeat).sort_values([*sample, "repeat"])
     line = results.groupby(["number", "repeat"], sort=False).ngroup()
     samples = results[~line.duplicated()]
-    _CELLS.check(len(samples) * len(analytes), "screen fewer analytes, or write .csv")
+    SHEET_CELLS.check(len(samples) * len(analytes), "screen fewer analytes, or write .csv")
 
     stub = ["location"]
     if ((samples["sample"] != "") & (samples["sample"] != samples["location"])).any():

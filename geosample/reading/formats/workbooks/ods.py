@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 
-from ..grid import TABLE_CELLS
+from ....base.limits import TABLE_CELLS
 from .markup import Event, events
 from .number_formats import plain
 from .sheet import Run, Sheet

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ....base.checks import listing
+from ....base.limits import TABLE_CELLS
 from ....errors import warn
-from ..grid import SPACES, TABLE_CELLS, Grid
+from ..grid import SPACES, Grid
 
 Run = tuple[str, bool]  # a stretch of a cell's text, and whether it is raised
 _MARKED = re.compile(r"[<>]|\bND|U")
