@@ -17,10 +17,11 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
+    QgsProperty,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from . import library, parameters, worker
+from . import inputs, library, parameters, worker
 from .outputs import destinations, sinks, styles
 from .requirements import missing_dependencies
 
@@ -31,6 +32,7 @@ _SINK_TYPES = {
     "table": _TYPES.TypeVector,
     "ground": _TYPES.TypeVectorAnyGeometry,
     "polygons": _TYPES.TypeVectorPolygon,
+    "zones": _TYPES.TypeVectorPolygon,
 }
 _KIT_FORMATS = "GPX (*.gpx);;KML (*.kml);;CSV (*.csv);;Excel (*.xlsx);;GeoJSON (*.geojson)"
 _HELP_ENDING = (
@@ -47,7 +49,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.tool = TOOLS[name]
-        self.figures = [figure for figure in self.tool.figures if figure.output]
+        self.figures = {
+            output: number
+            for figure in self.tool.figures
+            for output, number in figure.outputs.items()
+        }
         self.options = parameters.options_of(self.tool)
 
     def createInstance(self) -> Algorithm:
@@ -94,21 +100,29 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(
                     QgsProcessingParameterFeatureSink(place.name, place.label, kind, **common)
                 )
-        files = (
+        files = [
             ("REPORT", "Report", "HTML files (*.html)", True),
             ("FIELD_KIT", "Points for a GPS or a spreadsheet", _KIT_FORMATS, False),
-        )
+        ]
+        if self.tool.has_workbook:
+            label = "Excel table of results, with exceedances shaded"
+            files.insert(0, ("WORKBOOK", label, "Excel (*.xlsx)", False))
         for name, label, formats, by_default in files:
             self.addParameter(
                 QgsProcessingParameterFileDestination(name, label, formats, None, True, by_default)
             )
-        for figure in self.figures:
-            self.addOutput(QgsProcessingOutputNumber(figure.key.upper(), figure.label))
+        for name, figure in self.figures.items():
+            self.addOutput(QgsProcessingOutputNumber(name, figure.label))
         self.addOutput(QgsProcessingOutputString("CONCLUSION", "Conclusion"))
         self.addOutput(QgsProcessingOutputString("SUMMARY", "All figures, as JSON"))
 
     def checkParameterValues(self, given: dict[str, Any], context: Any) -> tuple[bool, str]:
-        return super().checkParameterValues(parameters.by_index(given, self.options), context)
+        given = parameters.by_index(given, self.options)
+        for name in (parameters.parameter_name(o.name) for o in self.options if o.is_layer):
+            if inputs.is_only_for_library(self.parameterDefinition(name), given.get(name), context):
+                # QGIS refuses a file that it cannot load, but leaves an expression to the run.
+                given[name] = QgsProperty.fromExpression("''")
+        return super().checkParameterValues(given, context)
 
     def processAlgorithm(
         self, given: dict[str, Any], context: Any, feedback: Any
@@ -136,6 +150,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 feedback.pushInfo(
                     "A line, given points or groups have no raster; see the points instead."
                 )
+            elif target.path is not None:
+                feedback.pushWarning(self._not_made(target))
         for name, features in outcome.features.items():
             if name not in {target.name for target in targets}:
                 given[name] = QgsProcessingOutputLayerDefinition(
@@ -144,16 +160,24 @@ class Algorithm(QgsProcessingAlgorithm):
             results[name] = sinks.write(self, given, name, features, outcome.crs, context, feedback)
         for place in self.tool.destinations:
             if place.name in results:
-                details = outcome.style_details.get(place.style, ())
-                styles.style_on_load(context, results[place.name], place.style, *details)
+                style = place.style or place.part
+                details = outcome.style_details.get(style, ())
+                styles.style_on_load(context, results[place.name], style, *details)
         feedback.pushInfo(outcome.conclusion)
         feedback.setProgress(100)
         return results | self._figures(outcome)
 
+    def _not_made(self, target: destinations.Target) -> str:
+        """Why a file that the user named is not there."""
+        part = self.tool.part(target.part)
+        flags = " or ".join(f"--{name}" for name in part.needs) if part else ""
+        remedy = parameters.in_dialog_words(f" It needs {flags}.", self.options) if flags else ""
+        return f"{target.path} was not written: this run has no {target.name} layer.{remedy}"
+
     def _figures(self, outcome: worker.Outcome) -> dict[str, Any]:
         summary = outcome.summary
         return {
-            **{figure.key.upper(): figure.value(summary) for figure in self.figures},
+            **{name: figure.value(summary) for name, figure in self.figures.items()},
             "CONCLUSION": outcome.conclusion,
             "SUMMARY": json.dumps(summary),
         }

@@ -24,7 +24,9 @@ from .sources import WORKBOOKS, Rows, Source
 
 _TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 _LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".gpx", ".tab", ".mif")
-_FILES = (*_LAYERS, ".zip", ".kmz", ".dxf", *_TABLES)
+# The library reads the first, and says what to do with the others.
+_NOT_FOR_QGIS = (".ags", ".dwg", ".7z", ".rar")
+_FILES = (*_LAYERS, ".zip", ".kmz", ".dxf", *_TABLES, *_NOT_FOR_QGIS)
 
 
 def is_unset(value: Any) -> bool:
@@ -44,18 +46,33 @@ def evaluated(value: Any, context: Any) -> Any:
     return value
 
 
+def is_only_for_library(definition: Any, value: Any, context: Any) -> bool:
+    """Whether a parameter's value is a file for the library that QGIS cannot load."""
+    text, is_whole = _unwrapped(value, context)
+    if not (is_whole and isinstance(text, str) and _is_library_file(text)):
+        return False
+    is_foreign = text.lower().endswith(_NOT_FOR_QGIS)
+    return is_foreign or not definition.checkValueIsAcceptable(value, context)
+
+
+def _unwrapped(value: Any, context: Any) -> tuple[Any, bool]:
+    """A layer or the text that names it, and whether all of its features are wanted."""
+    is_whole = True
+    if hasattr(value, "selectedFeaturesOnly"):
+        chosen = value.selectedFeaturesOnly or getattr(value, "filterExpression", "")
+        value, is_whole = value.source, not chosen and value.featureLimit < 0
+    return evaluated(getattr(value, "sink", value), context), is_whole
+
+
 def read_source(
     algorithm: Any, given: dict[str, Any], name: str, context: Any, feedback: Any
 ) -> Source:
     """The file, where the library reads it better than QGIS; else the features."""
-    value, is_whole = given[name], True
-    if hasattr(value, "selectedFeaturesOnly"):
-        chosen = value.selectedFeaturesOnly or getattr(value, "filterExpression", "")
-        value, is_whole = value.source, not chosen and value.featureLimit < 0
-    layer = value = evaluated(getattr(value, "sink", value), context)
+    value, is_whole = _unwrapped(given[name], context)
+    layer = value
     if isinstance(value, str):
         layer = QgsProcessingUtils.mapLayerFromString(value, context, False)
-        if layer is None and is_whole and value.lower().endswith(_FILES) and _is_file(value):
+        if layer is None and is_whole and _is_library_file(value):
             return Source([value], Path(value))
         if layer is None:
             layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
@@ -77,9 +94,9 @@ def read_source(
     return found
 
 
-def _is_file(text: str) -> bool:
+def _is_library_file(text: str) -> bool:
     try:
-        return Path(text).is_file()
+        return text.lower().endswith(_FILES) and Path(text).is_file()
     except OSError:
         return False
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -31,9 +32,9 @@ _SHAPES = [_TYPES.TypeVectorAnyGeometry]
 _VALUE_NAME = Option(
     "value_name",
     "text",
-    "Value column, if it is not in the list above",
-    "For a table with title rows, whose headings QGIS does not find.",
-    rare=True,
+    "Analyte, if it is not in the list above (such as lead)",
+    "The analyte's name, symbol or CAS number, or a column's heading. For a table with a row for "
+    "each analyte, and for one whose headings QGIS does not find.",
 )
 _PRIOR_RASTER = Option(
     "prior_raster",
@@ -49,10 +50,10 @@ def options_of(tool: Any) -> list[Any]:
     found = [options.SITE_LAYER, *tool.own_options, *options.SITE]
     found += [option for option in options.FILES if option.name not in ("layer", "where")]
     names = [option.name for option in found]
-    if "prior" in names:
-        found.insert(names.index("prior"), _PRIOR_RASTER)
     if "value" in names:
-        found.append(_VALUE_NAME)
+        found.insert(names.index("value") + 1, _VALUE_NAME)
+    if "prior" in names:
+        found.insert([option.name for option in found].index("prior"), _PRIOR_RASTER)
     found = [replace(option, rare=True) if option.name in tool.rare else option for option in found]
     return sorted(found, key=lambda option: option.of == "existing")
 
@@ -131,6 +132,8 @@ def arguments(
             value = option.choices[algorithm.parameterAsEnum(given, name, context)]
         elif kind == "numbers":
             value = _numbers(given[name], algorithm.parameterAsString(given, name, context), option)
+        elif kind in ("text", "field") and _is_collection(given[name]):
+            value = _items(given[name], option)
         else:
             ways = {"number": "Double", "integer": "Int", "flag": "Boolean"}
             value = getattr(algorithm, f"parameterAs{ways.get(kind, 'String')}")(
@@ -146,6 +149,17 @@ def arguments(
     if transformation := project_transformation(context, found.pop("transformation", None)):
         found["transformation"] = transformation
     return found, layers
+
+
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str)
+
+
+def _items(raw: Any, option: Any) -> Any:
+    """A list from Python, or a parameter that is repeated. QGIS would make empty text of it."""
+    if option.several:
+        return raw
+    return ",".join(map(str, raw))
 
 
 def _numbers(raw: Any, text: str, option: Any) -> list[str]:

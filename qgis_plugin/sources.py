@@ -9,6 +9,8 @@ from typing import Any
 from . import library
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+# The inputs that the library has readers of their own for.
+_RESULTS, _LIMITS = "observations", "limits"
 
 
 @dataclass
@@ -34,33 +36,53 @@ class Source:
     is_as_saved: bool = False  # whether the file, layer and where give the same rows again
     reading: dict[str, str] = field(default_factory=dict)  # the layer's sheet or encoding
 
+    @property
+    def is_workbook(self) -> bool:
+        """Whether it is one that the library is to read."""
+        return self.rows is None and self.path is not None and self.path.suffix.lower() in WORKBOOKS
+
 
 def for_library(tool: Any, arguments: dict[str, Any]) -> dict[str, Any]:
     """The arguments, with a path or a layer for each source."""
     sources = {name: value for name, value in arguments.items() if isinstance(value, Source)}
     found = dict(arguments)
     # Where an option can say what the layer says, the report's command repeats the run.
-    sheets = {
-        source.reading.get("sheet")
-        for source in sources.values()
-        if source.rows is None and source.path and source.path.suffix.lower() in WORKBOOKS
-    }
-    if len(sheets) == 1 and None not in sheets:
-        found.setdefault("sheet", sheets.pop())
+    if sheet := _common_sheet(sources):
+        found.setdefault("sheet", sheet)
     site = sources["site"]
     if site.rows is None and site.crs:
         found.setdefault("crs", site.crs)
     if site.rows is not None and found.get("by") == "geometry":
         found["by"] = _geometry_field(site.rows)
     for name, source in sources.items():
-        own = {key: value for key, value in source.reading.items() if key not in found}
+        own: dict[str, str | None] = {k: v for k, v in source.reading.items() if k not in arguments}
+        sheet = own.pop("sheet", None)
+        if source.is_workbook and "sheet" not in arguments and sheet != found.get("sheet"):
+            own["sheet"] = sheet
         if source.rows is not None:
             found[name] = _from_rows(source, source.rows, name == "site")
+        elif name == _LIMITS and source.is_workbook:
+            # These take no notice of the option ``sheet``.
+            sheet = source.reading.get("sheet")
+            found[name] = f"{source.path}|layername={sheet}" if sheet else source.path
         elif own or source.crs not in (None, site.crs):
             found[name] = _from_file(source, own, _option(tool, name), found)
         else:
             found[name] = source.path
     return found
+
+
+def _common_sheet(sources: dict[str, Source]) -> str | None:
+    """That of the results, which may need their workbook's other sheets; or else that of all."""
+    sheets = {
+        name: source.reading.get("sheet")
+        for name, source in sources.items()
+        if source.is_workbook and name != _LIMITS
+    }
+    if _RESULTS in sheets:
+        return sheets[_RESULTS]
+    distinct = set(sheets.values())
+    return distinct.pop() if len(distinct) == 1 else None
 
 
 def _option(tool: Any, name: str) -> Any:
@@ -69,7 +91,7 @@ def _option(tool: Any, name: str) -> Any:
     return next(option for option in offered if option.name == name)
 
 
-def _from_file(source: Source, own: dict[str, str], option: Any, arguments: dict[str, Any]) -> Any:
+def _from_file(source: Source, own: dict[str, Any], option: Any, arguments: dict[str, Any]) -> Any:
     """A file read with a sheet, an encoding or a CRS that holds for it alone."""
     settings = library.load("reading.settings").Reading
     reading = settings(**{f.name: own.get(f.name, arguments.get(f.name)) for f in fields(settings)})
@@ -81,7 +103,14 @@ def _from_file(source: Source, own: dict[str, str], option: Any, arguments: dict
         is_site=is_site,
         as_line=is_site and bool(arguments.get("as_line")),
     )
-    layer = library.load("reading.sources").read_layer(source.path, reading, request)
+    if option.name == _LIMITS:
+        layer = library.load("reading.results.level_files").level_layer(source.path, reading)
+    elif option.name == _RESULTS and source.crs is None:
+        known = () if request.column is None else (request.column,)
+        read = library.load("reading.deliverables").read_deliverable
+        layer = read(source.path, reading, known).results
+    else:
+        layer = library.load("reading.sources").read_layer(source.path, reading, request)
     if source.crs and layer.has_shapes and layer.crs is None:
         layer = replace(layer, table=layer.table.set_crs(source.crs))
     return replace(layer, origin=replace(layer.origin, given=""))

@@ -96,7 +96,7 @@ def _compute(request: Request, outcome: Outcome, progress: Any) -> None:
 
 def _those_made(targets: list[Target], result: Any) -> list[Target]:
     """The targets that a result can fill. Where it has no raster, its points stand in."""
-    parts = {"points", "table", "report", "kit", *result.layers}
+    parts = {"points", "table", "report", "kit", "workbook", *result.layers}
     if result.surface is not None and not result.site.is_line:
         parts.add("raster")
     elif any(target.part == "raster" for target in targets):
@@ -106,10 +106,12 @@ def _those_made(targets: list[Target], result: Any) -> list[Target]:
     return [target for target in targets if target.part in parts]
 
 
-def _shown_band(result: Any) -> tuple[int, float, float]:
-    """The number of the band to draw, and its range."""
+def _shown_band(result: Any) -> tuple[int, float, float, list[float] | None]:
+    """The number of the band to draw, its range and, if it holds depths, each of them."""
     import numpy as np
 
-    bands = result.surface().bands
-    values = np.asarray(bands[result.shown], np.float32)
-    return list(bands).index(result.shown) + 1, float(np.nanmin(values)), float(np.nanmax(values))
+    surface = result.surface()
+    values = np.asarray(surface.bands[surface.shown], np.float32)
+    depths = np.unique(values[values > 0]).tolist() if surface.quantity == "depth" else None
+    band = list(surface.bands).index(surface.shown) + 1
+    return band, float(np.nanmin(values)), float(np.nanmax(values)), depths

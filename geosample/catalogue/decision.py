@@ -121,9 +121,14 @@ KRIGE = Tool(
         Figure("cover_volume", "Clean cover", "volume", "sum"),
         Figure("treat_tonnes", "Tonnes to treat", total="sum", output=True),
         Figure("dig_tonnes", "Tonnes to dig", total="sum", output=True),
-        Figure("exceeding_area", "Area above the threshold (m²)", "percentiles", by_group=True),
-        Figure("exceeding_length", "Length above the threshold (m)", "percentiles", by_group=True),
-        Figure("exceeding_volume", "Volume above the threshold (m³)", "percentiles", by_group=True),
+        *(
+            Figure(key, label, "percentiles", by_group=True, output=True)
+            for key, label in (
+                ("exceeding_area", "Area above the threshold (m²)"),
+                ("exceeding_length", "Length above the threshold (m)"),
+                ("exceeding_volume", "Volume above the threshold (m³)"),
+            )
+        ),
         Figure("risk", "Expected cost of wrong decisions", total="sum", by_group=True, output=True),
         _SCALE,
         replace(_RMSE, output=True),

@@ -95,6 +95,20 @@ class Figure:
             holder = holder[0]
         return holder.get(self.key) if holder else None
 
+    @property
+    def outputs(self) -> dict[str, Figure]:
+        """Its numeric outputs in QGIS, by name. Percentiles have one each."""
+        if not self.output:
+            return {}
+        if self.form != "percentiles":
+            return {self.key.upper(): self}
+        return {
+            f"{self.key}_{key}".upper(): Figure(
+                key, f"{self.label}, {key.upper()}", within=self.key
+            )
+            for key in ("p10", "p50", "p90")
+        }
+
 
 @dataclass(frozen=True)
 class Part:
@@ -111,7 +125,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Destination:
-    """A layer that a tool makes in QGIS. ``part`` is points, table, raster or a `Part`'s name."""
+    """A layer that a tool makes in QGIS. ``part`` is points, table, raster or a `Part`'s name.
+
+    With no ``style``, it takes any that the plugin has for its part.
+    """
 
     name: str
     label: str
@@ -148,6 +165,11 @@ class Tool:
     def own_options(self) -> tuple[Option, ...]:
         """The second input, if there is one, and the options."""
         return self.options if self.argument is None else (self.argument, *self.options)
+
+    @property
+    def has_workbook(self) -> bool:
+        """Whether it screens results, so that its xlsx file is their shaded table."""
+        return any(place.style == "ratios" for place in self.destinations)
 
     def part(self, name: str) -> Part | None:
         return next((part for part in self.parts if part.name == name), None)

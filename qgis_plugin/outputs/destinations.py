@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingUtils
 from .. import library
 from ..inputs import evaluated, is_unset
 
-_FILE_PARTS = {"REPORT": "report", "FIELD_KIT": "kit"}
+_FILE_PARTS = {"REPORT": "report", "FIELD_KIT": "kit", "WORKBOOK": "workbook"}
 _TABLE = re.compile(r'\stable="((?:\\.|[^"\\])*)"(?:\s+\((\w+)\))?|\|layername=([^|]+)')
 
 
@@ -21,7 +21,7 @@ class Target:
     """A destination. One with no ``path`` is left for QGIS to fill."""
 
     name: str
-    part: str  # as in the catalogue, or report, or kit
+    part: str  # as in the catalogue, or report, kit or workbook
     path: Path | None = None
     table: str = ""  # the layer of a GeoPackage, if the user named one
     geometry_column: str = "geom"
@@ -39,7 +39,7 @@ def targets(algorithm: Any, given: dict[str, Any], context: Any) -> list[Target]
         if not is_unset(given.get(place.name))
     ]
     for name, part in _FILE_PARTS.items():
-        if not is_unset(given.get(name)):
+        if algorithm.parameterDefinition(name) and not is_unset(given.get(name)):
             path = Path(algorithm.parameterAsFileOutput(given, name, context)).expanduser()
             found.append(Target(name, part, path))
     return found

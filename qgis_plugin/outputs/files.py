@@ -77,7 +77,12 @@ def check_formats(targets: list[Target], site: Any) -> None:
         if target.path is None or target.part in ("raster", "report"):
             continue
         name, suffix = target.path.name, target.suffix
-        if target.part == "kit":
+        if target.part == "workbook":
+            if suffix != ".xlsx":
+                raise refusal(
+                    f"{name} cannot hold the shaded table; write {target.path.stem}.xlsx."
+                )
+        elif target.part == "kit":
             kit = [outputs.Output(target.path)]
             outputs.check_outputs(kit, site, [], overwrite=True, has_raster=False)
         elif suffix not in (*vectors.DRIVERS, *_ON_EARTH):
@@ -135,9 +140,9 @@ def _write(result: Any, target: Target, staged: Path, taken: set[tuple[Path, str
         staged.write_text(library.load("report.page").report_html(result), "utf-8")
     elif part == "raster":
         rasters.write(result.surface().raster(result.site.frame), staged)
-    elif part == "kit" or _is_for_library(target):
+    elif part in ("kit", "workbook") or _is_for_library(target):
         outputs = library.load("writing.outputs")
-        output = outputs.Output(staged, None if part in ("kit", "points") else part)
+        output = outputs.Output(staged, None if part in ("kit", "workbook", "points") else part)
         outputs.write_outputs(result, [output], overwrite=True)
         return "waypoints" if suffix == ".gpx" and part != "kit" else ""
     else:

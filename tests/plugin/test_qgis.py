@@ -74,6 +74,23 @@ def test_qgis_process_runs_the_main_job(qgis, samples, tmp_path, newer):
     assert results["MISS_RATE"] <= 0.05
 
 
+def test_qgis_process_screens_a_file_that_qgis_cannot_load(qgis, samples, tmp_path):
+    (tmp_path / "job.ags").write_text(
+        '"GROUP","LOCA"\n"HEADING","LOCA_ID","LOCA_NATE","LOCA_NATN"\n'
+        '"DATA","B1","612440","5661250"\n\n"GROUP","ERES"\n'
+        '"HEADING","LOCA_ID","SAMP_TOP","ERES_NAME","ERES_RVAL","ERES_RUNI"\n'
+        '"DATA","B1","0.2","Lead","450","mg/kg"\n"DATA","B1","0.2","Zinc","900","mg/kg"\n'
+    )
+    inputs = (f"INPUT={samples / 'site.shp'}", f"OBSERVATIONS={tmp_path / 'job.ags'}")
+    options = ("VALUE=lead", "THRESHOLD=300", "DEPTHS=0,0.5,1", f"WORKBOOK={tmp_path / 'a.xlsx'}")
+    done = qgis(PROCESS, "run", "geosample:screen", "--json", "--", *inputs, *options)
+    assert done.returncode == 0, done.stderr
+    results = json.loads(done.stdout)["results"]
+    assert results["WORST_RATIO"] == 1.5
+    assert len(json.loads(results["SUMMARY"])["intervals"]) == 2
+    assert (tmp_path / "a.xlsx").is_file()
+
+
 def test_a_missing_dependency_leaves_the_tools_and_says_what_to_run(qgis, samples):
     if qgis("python3", "-c", "import geopandas, pyogrio", PYTHONPATH="").returncode == 0:
         pytest.skip("this QGIS lacks nothing")

@@ -12,6 +12,8 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProject,
     QgsVectorLayer,
 )
@@ -54,6 +56,28 @@ def run(name, log=None, **given):
     valid, message = tool.checkParameterValues(given, context)
     assert valid, message
     return tool.run(given, context, log or Log(), {}, False)[0], context
+
+
+def loaded(name, files=None, report=True, **given):
+    """Run with every default output, and style each layer as the dialog would.
+
+    ``files`` are paths for some of the outputs, by name; the others are temporary.
+    """
+    tool = algorithm(name)
+    for place in tool.destinationParameterDefinitions():
+        if place.createByDefault() and (report or place.name() != "REPORT"):
+            sink = (files or {}).get(place.name(), TEMPORARY)
+            layer = QgsProcessingOutputLayerDefinition(sink, QgsProject.instance())
+            given.setdefault(place.name(), TEMPORARY if place.name() == "REPORT" else layer)
+    results, context = run(name, **{"INPUT": SITE, "EFFORT": "quick", **given})
+    layers = {}
+    for key, details in context.layersToLoadOnCompletion().items():
+        layers[details.outputName] = layer = QgsProcessingUtils.mapLayerFromString(key, context)
+        context.temporaryLayerStore().takeMapLayer(layer)
+        if details.postProcessor():
+            details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
+    assert not report or "To reproduce" in Path(results["REPORT"]).read_text("utf-8")
+    return results, layers
 
 
 def folder():

@@ -4,14 +4,11 @@ import json
 import unittest
 from pathlib import Path
 
-from harness import BUILDINGS, SAMPLES, SCRATCH, SITE, TEMPORARY, algorithm, main, plugin, run
+from geosample_qgis import library
+from harness import BUILDINGS, SAMPLES, SCRATCH, SITE, loaded, main, plugin, run
 from osgeo import gdal
 from qgis.core import (
     QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-    QgsProject,
     QgsVectorLayer,
 )
 
@@ -25,27 +22,10 @@ LEVEE |= {"MODEL": 1, "VARIANCE": 40, "SCALE": 200, "THRESHOLD": 15, **COSTS}
 SUSPECTS = str(SAMPLES / "suspects.geojson")
 
 
-def loaded(name, **given):
-    """Run with every default output, and style each layer as the dialog would."""
-    tool = algorithm(name)
-    for place in tool.destinationParameterDefinitions():
-        if place.createByDefault():
-            layer = QgsProcessingOutputLayerDefinition(TEMPORARY, QgsProject.instance())
-            given.setdefault(place.name(), TEMPORARY if place.name() == "REPORT" else layer)
-    results, context = run(name, **{"INPUT": SITE, "EFFORT": "quick", **given})
-    layers = {}
-    for key, details in context.layersToLoadOnCompletion().items():
-        layers[details.outputName] = layer = QgsProcessingUtils.mapLayerFromString(key, context)
-        context.temporaryLayerStore().takeMapLayer(layer)
-        if details.postProcessor():
-            details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
-    assert "To reproduce" in Path(results["REPORT"]).read_text("utf-8")
-    return results, layers
-
-
 class Tools(unittest.TestCase):
     def test_presentation(self):
-        self.assertEqual(len(plugin.provider.algorithms()), 10)
+        offered = {tool.name() for tool in plugin.provider.algorithms()}
+        self.assertEqual(offered, set(library.load("catalogue").TOOLS))
         for tool in plugin.provider.algorithms():
             self.assertFalse(tool.icon().pixmap(16).isNull())
             self.assertTrue(tool.group() and tool.shortHelpString() and tool.canExecute()[0])
