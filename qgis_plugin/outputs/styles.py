@@ -127,8 +127,9 @@ def _ratios(layer: Any) -> None:
     ratio, below = f"to_real({column})", _field(layer, "clean_below", "clean_belo")
     rules = [(label, test.format(ratio=ratio), _marker(*mark)) for label, test, *mark in _VERDICTS]
     _draw_by_rules(layer, [*rules, ("No clean sample below", f"{below} = 'no'", _ring())])
-    # Rounded up, so that an exceedance never reads 1.
-    times = f"'\\n' || (ceil(round({ratio} * 10, 9)) / 10) || '× ' || analyte"
+    # As in the report, an exceedance is not rounded to 1.
+    digits = f"if({ratio} >= 10, 0, if({ratio} >= 2, 1, if({ratio} > 1.005, 2, 6)))"
+    times = f"'\\n' || round({ratio}, {digits}) || '× ' || analyte"
     name = _field(layer, "sample_id", "Name")
     _label(layer, f"concat({name}, if(status = 'exceeds', {times}, ''))", 2.5)
 
