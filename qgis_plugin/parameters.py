@@ -180,6 +180,8 @@ def in_dialog_words(message: str, offered: list[Any]) -> str:
 
     def label(match: re.Match[str]) -> str:
         name = match[0].lstrip("-").replace("-", "_")
+        if name == "value" and name in labels:
+            return f"“{labels[name]}” or “{labels[_VALUE_NAME.name]}”"
         return f"“{labels[name]}”" if name in labels else match[0]
 
     return re.sub(r"(?<![\w-])(--[a-z][a-z-]*|-n\b)", label, message)

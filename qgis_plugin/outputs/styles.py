@@ -125,7 +125,10 @@ def _ratios(layer: Any) -> None:
         _samples(layer)
         return
     ratio, below = f"to_real({column})", _field(layer, "clean_below", "clean_belo")
-    rules = [(label, test.format(ratio=ratio), _marker(*mark)) for label, test, *mark in _VERDICTS]
+    rules = [
+        (label, test.format(ratio=ratio), _marker(shape, colour, size))
+        for label, test, shape, colour, size in _VERDICTS
+    ]
     _draw_by_rules(layer, [*rules, ("No clean sample below", f"{below} = 'no'", _ring())])
     # As in the report, an exceedance is not rounded to 1.
     digits = f"if({ratio} >= 10, 0, if({ratio} >= 2, 1, if({ratio} > 1.005, 2, 6)))"
@@ -137,7 +140,9 @@ def _ratios(layer: Any) -> None:
 def _exceedances(layer: Any) -> None:
     if _field(layer, "status") is None:
         return
-    rules = [(label, test, _marker(*mark)) for label, test, *mark in _BOUNDS]
+    rules = [
+        (label, test, _marker(shape, colour, size)) for label, test, shape, colour, size in _BOUNDS
+    ]
     _draw_by_rules(layer, [*rules, ("Needs a deeper sample", "deeper <> ''", _ring())])
     _label(layer, "location", 2.5)
 

@@ -137,6 +137,8 @@ class Inputs(unittest.TestCase):
     def test_an_analyte_that_is_no_field(self):
         for name in ("VALUE", "VALUE_NAME"):
             self.assert_is_read(LIMITS=None, THRESHOLD=300, **{name: "lead"})
+        with self.assertRaisesRegex(QgsProcessingException, "Lead.*or “Analyte”"):
+            run("screen", INPUT=SITE, OBSERVATIONS=str(RESULTS), VALUE="result", THRESHOLD=300)
 
     def test_lists_and_text(self):
         odd = text("odd.csv", [["Paikka", "Syvyys", *LONG[0][2:]], *LONG[1:]])
