@@ -20,12 +20,12 @@ from ...geometry.cells import round_size
 from ...result import Marks, Result, Rows
 from ...running.job import Job, sample_count
 from . import scoring, wording
-from .confidence_search import Detection
-from .cover_search import WORK
 from .coverage import Annealing, least_mean_distance
 from .grid import pattern_lattice
-from .grid_search import Grids, distance_score
 from .illustration import radius_curve
+from .searches.confidence import Detection
+from .searches.cover import WORK
+from .searches.grid import Grids, distance_score
 
 _MARKERS = {"coverage": "o", "triangular": "^", "square": "s"}
 

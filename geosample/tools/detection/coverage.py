@@ -25,10 +25,10 @@ from ...search.descent import descend
 from ...search.starts import k_means
 from ...site import Site
 from . import scoring, totals, wording
-from .cover_search import WORK
 from .illustration import illustrated
-from .minimax_search import best_minimax
 from .prior import Prior
+from .searches.cover import WORK
+from .searches.minimax import best_minimax
 
 # Starts relaxed, runs annealed from the best of them, and moves a sample in each run.
 _WORK = {"quick": (4, 1, 150), "normal": (16, 2, 800), "thorough": (48, 6, 3000)}

@@ -21,11 +21,11 @@ from ...result import Result
 from ...running.job import Job, sample_count
 from ...site import Site
 from . import scoring, totals, wording
-from .confidence_search import Detection, Target
-from .cover_search import Cover
-from .grid_search import Grids, distance_score, miss_score
 from .illustration import illustrated
 from .prior import Prior
+from .searches.confidence import Detection, Target
+from .searches.cover import Cover
+from .searches.grid import Grids, distance_score, miss_score
 
 _GILBERT = 0.59  # radius over spacing, said to give 95% on a square grid
 

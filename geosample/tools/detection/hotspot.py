@@ -16,10 +16,10 @@ from ...errors import InputError
 from ...result import Result
 from ...running.job import Job, sample_count
 from . import scoring, totals, wording
-from .confidence_search import Detection, fewest_samples, smallest_radius
-from .cover_search import WORK
 from .illustration import illustrated
 from .prior import Prior
+from .searches.confidence import Detection, fewest_samples, smallest_radius
+from .searches.cover import WORK
 
 
 def hotspot_design(

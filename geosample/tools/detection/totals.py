@@ -13,8 +13,8 @@ from ...errors import warn
 from ...result import Result
 from ...running.job import Region
 from . import scoring
-from .confidence_search import Detection
 from .prior import Prior
+from .searches.confidence import Detection
 
 
 def of_plan(

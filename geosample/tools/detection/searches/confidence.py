@@ -10,19 +10,19 @@ import shapely
 from scipy.optimize import brentq
 from shapely import Geometry
 
-from ...base import limits
-from ...base.arrays import Array
-from ...base.checks import present
-from ...base.phrases import hit_probability
-from ...base.progress import Progress
-from ...criteria.gaps import Gaps
-from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, MissRate, buffer_miss_rate, exact_miss_rate
-from ...errors import UnreachableError
-from ...geometry.ground import Ground
-from ...site import Site
-from .cover_search import WORK, Cover, Work, best_cover
-from .minimax_search import best_minimax
+from ....base import limits
+from ....base.arrays import Array
+from ....base.checks import present
+from ....base.phrases import hit_probability
+from ....base.progress import Progress
+from ....criteria.gaps import Gaps
+from ....criteria.likelihood import Likelihood
+from ....criteria.miss import HotSpot, MissRate, buffer_miss_rate, exact_miss_rate
+from ....errors import UnreachableError
+from ....geometry.ground import Ground
+from ....site import Site
+from .cover import WORK, Cover, Work, best_cover
+from .minimax import best_minimax
 
 # A plan must clear its target by this much, so that it still does in another file format.
 _SLACK = 1e-6

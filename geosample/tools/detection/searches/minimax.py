@@ -13,16 +13,16 @@ from functools import partial
 import numpy as np
 from shapely import Geometry
 
-from ...base.arrays import Array
-from ...base.progress import Progress
-from ...criteria.gaps import Gaps
-from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot
-from ...geometry import shapes
-from ...geometry.ground import Ground
-from ...search.descent import descend
-from ...search.starts import k_means
-from .cover_search import Cover, Work, best_cover
+from ....base.arrays import Array
+from ....base.progress import Progress
+from ....criteria.gaps import Gaps
+from ....criteria.likelihood import Likelihood
+from ....criteria.miss import HotSpot
+from ....geometry import shapes
+from ....geometry.ground import Ground
+from ....search.descent import descend
+from ....search.starts import k_means
+from .cover import Cover, Work, best_cover
 
 
 def best_minimax(

@@ -16,18 +16,18 @@ import shapely
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Array
-from ...base.progress import Progress
-from ...criteria.distance import MeanDistance
-from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, MissRate
-from ...geometry import shapes
-from ...geometry.cells import covering_cells
-from ...geometry.ground import Ground
-from ...geometry.lattice import Lattice, LatticeArea
-from ...search.descent import descend
-from ...search.dynamics import shake
-from ...search.starts import greedy_cover, k_means
+from ....base.arrays import Array
+from ....base.progress import Progress
+from ....criteria.distance import MeanDistance
+from ....criteria.likelihood import Likelihood
+from ....criteria.miss import HotSpot, MissRate
+from ....geometry import shapes
+from ....geometry.cells import covering_cells
+from ....geometry.ground import Ground
+from ....geometry.lattice import Lattice, LatticeArea
+from ....search.descent import descend
+from ....search.dynamics import shake
+from ....search.starts import greedy_cover, k_means
 
 # Temperatures are in units of the squared radius. Layouts melt near 0.1 and are set by 0.02.
 _HOT, _WARM, _COLD = 0.15, 0.06, 0.015

@@ -8,18 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base import limits
-from ...base.arrays import Array
-from ...base.checks import present
-from ...base.phrases import hit_probability
-from ...base.progress import SILENT, Progress
-from ...criteria.distance import MeanDistance
-from ...errors import UnreachableError
-from ...geometry import shapes
-from ...geometry.cells import covering_cells
-from ...geometry.lattice import Lattice, LatticeArea
-from ...site import Site
-from .confidence_search import Detection, Target
+from ....base import limits
+from ....base.arrays import Array
+from ....base.checks import present
+from ....base.phrases import hit_probability
+from ....base.progress import SILENT, Progress
+from ....criteria.distance import MeanDistance
+from ....errors import UnreachableError
+from ....geometry import shapes
+from ....geometry.cells import covering_cells
+from ....geometry.lattice import Lattice, LatticeArea
+from ....site import Site
+from .confidence import Detection, Target
 
 Score = Callable[[Array], float]
 
