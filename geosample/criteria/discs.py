@@ -3,6 +3,9 @@
 By Green's theorem the area is a sum over its outline: the arcs that no other disc covers and that
 lie on the site, and the stretches of the site's edges that lie under a disc. Moving a disc changes
 the area through its own arcs alone. The site may be a set of polygons with weights.
+
+If a disc detects only with some probability, ground counts by the probability that any disc over it
+does. Every arc then counts, by the step in that probability across it.
 """
 
 from __future__ import annotations
@@ -28,8 +31,14 @@ class Discs:
     """
 
     def __init__(
-        self, start: Array, end: Array, weight: Array, weight_at: Callable[[Array], Array]
+        self,
+        start: Array,
+        end: Array,
+        weight: Array,
+        weight_at: Callable[[Array], Array],
+        detection: float = 1.0,
     ) -> None:
+        self._detection = detection
         longest = max(1.0, np.hypot(*(end - start).T).sum() / 20_000)
         start, end, edge = shapes.subdivide(start, end, longest)
         self._weight_at = weight_at
@@ -45,7 +54,8 @@ class Discs:
         xy = layouts.reshape(-1, 2)
         centre = as_complex(xy)
         crossings, under_edges = self._meet_edges(xy, count, n)
-        circle, first, last, weight = self._arcs(xy, _neighbours(layouts), *crossings)
+        pairs = _neighbours(layouts, every=self._detection < 1)
+        circle, first, last, weight = self._arcs(xy, pairs, *crossings)
         across = weight * (np.sin(last) - np.sin(first))
         up = weight * (np.cos(first) - np.cos(last))
         gradient = np.bincount(circle, across, len(xy)) + 1j * np.bincount(circle, up, len(xy))
@@ -77,12 +87,17 @@ class Discs:
                 angle = np.arctan2(-place.imag, -place.real) + np.pi
                 found.append((circle[k], angle, sign * self._weight[edge[k]]))
             slot = 2.0 * (circle // n * len(self._start) + edge)[meets] + 0.5
-            stretches = _union(
+            stretches = (
                 np.concatenate([stretches[0], slot + t0[meets]]),
                 np.concatenate([stretches[1], slot + t1[meets]]),
             )
-        layout, edge = np.divmod(stretches[0].astype(int) // 2, len(self._start))
-        term = np.bincount(layout, (stretches[1] - stretches[0]) * self._moment[edge], count)
+            if self._detection == 1:
+                stretches = _union(*stretches)
+        low, length = stretches[0], stretches[1] - stretches[0]
+        if self._detection < 1:
+            low, length = _detected(*stretches, self._detection)
+        layout, edge = np.divmod(low.astype(int) // 2, len(self._start))
+        term = np.bincount(layout, length * self._moment[edge], count)
         return [np.concatenate(column) for column in zip(*found, strict=True)], term
 
     def _arcs(
@@ -113,9 +128,11 @@ class Discs:
         order = np.argsort(8 * circle + angle)
         weight = np.cumsum(heavier[order])
         # Between one circle's last event and the next one's first, the weight is back at zero.
-        k = np.flatnonzero((np.cumsum(deeper[order]) == 0) & (np.abs(weight) > 1e-9))
+        under, chance = np.cumsum(deeper[order]), self._detection
+        k = np.flatnonzero(((under == 0) | (chance < 1)) & (np.abs(weight) > 1e-9))
         here, after = order[k], order[k + 1]
-        return circle[here], angle[here], angle[after], weight[k]
+        step = chance * (1 - chance) ** under[k].clip(0) if chance < 1 else 1
+        return circle[here], angle[here], angle[after], weight[k] * step
 
 
 def _union(low: Array, high: Array) -> tuple[Array, Array]:
@@ -127,14 +144,27 @@ def _union(low: Array, high: Array) -> tuple[Array, Array]:
     return low[keep], high[keep]
 
 
-def _neighbours(layouts: Array) -> Array:
-    """Pairs of overlapping discs, enough to settle which arcs are covered; lower number first."""
+def _detected(low: Array, high: Array, detection: float) -> tuple[Array, Array]:
+    """Where each piece of some intervals starts, and its length times the chance of detection."""
+    ends = np.concatenate([low, high])
+    order = np.argsort(ends, kind="stable")
+    ends, depth = ends[order], np.cumsum(np.where(order < len(low), 1, -1))
+    k = np.flatnonzero(depth > 0)
+    return ends[k], (ends[k + 1] - ends[k]) * (1 - (1 - detection) ** depth[k])
+
+
+def _neighbours(layouts: Array, every: bool) -> Array:
+    """Pairs of overlapping discs, lower number first: all, or enough to tell the covered arcs."""
     count, n, _ = layouts.shape
     apart = layouts.copy()
     apart[..., 0] += (np.ptp(layouts[..., 0]) + 3) * np.arange(count)[:, None]
     xy = apart.reshape(-1, 2)
     tree = cKDTree(xy, balanced_tree=False)
-    if n > 200 and tree.query_ball_point(xy[:: n // 16], 2, return_length=True).mean() > 100:
+    if (
+        not every
+        and n > 200
+        and tree.query_ball_point(xy[:: n // 16], 2, return_length=True).mean() > 100
+    ):
         return _delaunay_pairs(xy)
     return tree.query_pairs(2, output_type="ndarray")
 

@@ -30,11 +30,18 @@ _ODD_TURN = np.array([[math.cos(0.7319), math.sin(0.7319)], [-math.sin(0.7319), 
 
 @dataclass(frozen=True)
 class HotSpot:
-    """An ellipse: long semi-axis, short axis over long, and the long axis's bearing if known."""
+    """An ellipse: long semi-axis, short axis over long, and the long axis's bearing if known.
+
+    With it goes how surely a sample finds it: the standard deviation of a planned sample's position
+    on each axis, and the probability that a sample inside detects it. The exact and buffer methods
+    here take samples as they stand; `displaced` has the rate that allows for the error.
+    """
 
     radius: float
     shape: float = 1.0
     angle: float | None = None
+    position_error: float = 0.0
+    detection: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "radius", checks.positive("radius", self.radius))
@@ -45,6 +52,9 @@ class HotSpot:
             )
         if self.angle is not None:
             object.__setattr__(self, "angle", checks.number("angle", self.angle))
+        error = checks.non_negative("position_error", self.position_error)
+        object.__setattr__(self, "position_error", error)
+        object.__setattr__(self, "detection", checks.fraction("detection", self.detection))
 
     def __str__(self) -> str:
         if self.shape == 1:
@@ -60,6 +70,16 @@ class HotSpot:
     def short(self) -> float:
         """The short semi-axis."""
         return self.radius * self.shape
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether a sample that is planned inside always finds it."""
+        return self.position_error == 0 and self.detection == 1
+
+    @property
+    def surely_found(self) -> HotSpot:
+        """The same ellipse, with perfect positions and detection."""
+        return HotSpot(self.radius, self.shape, self.angle)
 
     @property
     def has_direction(self) -> bool:
@@ -89,7 +109,8 @@ class MissRate:
         for bearing in bearings:
             matrix = spot.to_circle(bearing) @ _ODD_TURN
             weight_at = partial(_weight_at, likelihood, np.linalg.inv(matrix))
-            discs = Discs(_mapped(start, matrix), _mapped(end, matrix), weight, weight_at)
+            ends = mapped(start, matrix), mapped(end, matrix)
+            discs = Discs(*ends, weight, weight_at, spot.detection)
             self._views.append((matrix, discs))
 
     def __call__(self, layouts: Array) -> tuple[Array, Array]:
@@ -104,7 +125,7 @@ class MissRate:
         return 1 - hit / len(self._views), gradient / len(self._views)
 
 
-def _mapped(xy: Array, matrix: Array) -> Array:
+def mapped(xy: Array, matrix: Array) -> Array:
     """A matrix product that rounds the same for a vertex wherever it stands in the array."""
     return xy[:, :1] * matrix[0] + xy[:, 1:] * matrix[1]
 
@@ -122,13 +143,17 @@ def exact_miss_rate(
         progress(0)
         return float(MissRate(likelihood, spot, np.array([bearing]))(xy[None])[0][0])
 
-    if len(xy) and _one_sample_covers(likelihood.site, xy, spot):
+    covers = _cover_the_site(likelihood.site, xy, spot)
+    if covers.any() and spot.detection == 1:
         return 0.0
-    rate = _over_directions(rate_at, spot, 2e-6)
+    least, xy = (1 - spot.detection) ** len(xy), xy[~covers]
+    rate = over_directions(rate_at, spot, 2e-6) * (1 - spot.detection) ** int(covers.sum())
+    if spot.detection < 1:
+        return min(max(rate, least, 1e-300), 1.0)
     return 0.0 if rate < 1e-11 else min(rate, 1.0)
 
 
-def _over_directions(rate_at: Callable[[float], float], spot: HotSpot, tolerance: float) -> float:
+def over_directions(rate_at: Callable[[float], float], spot: HotSpot, tolerance: float) -> float:
     """The mean over ever more directions, until doubling them twice changes it little."""
 
     def mean_over(bearings: Array) -> float:
@@ -143,10 +168,10 @@ def _over_directions(rate_at: Callable[[float], float], spot: HotSpot, tolerance
     return rate
 
 
-def _one_sample_covers(site: Geometry, xy: Array, spot: HotSpot) -> bool:
-    """Arcs far longer than the site would drown its area in rounding error."""
+def _cover_the_site(site: Geometry, xy: Array, spot: HotSpot) -> Array:
+    """Which samples do. Arcs far longer than the site would drown its area in rounding error."""
     low, high = np.reshape(site.bounds, (2, 2))
-    return bool(np.hypot(*np.maximum(xy - low, high - xy).T).min() <= spot.short)
+    return np.hypot(*np.maximum(xy - low, high - xy).T) <= spot.short
 
 
 def buffered(geometry: Geometry, spot: HotSpot, bearing: float, segments: int) -> Geometry:
@@ -185,7 +210,7 @@ def buffer_miss_rate(
         progress(0)
         return 1 - likelihood.share(shapes.areal(buffered(samples, spot, bearing, segments)))
 
-    return max(0.0, _over_directions(rate_at, spot, tolerance))
+    return max(0.0, over_directions(rate_at, spot, tolerance))
 
 
 def simulated_miss_rate(
@@ -195,16 +220,36 @@ def simulated_miss_rate(
     trials: int,
     rng: np.random.Generator,
     progress: Progress = SILENT,
+    planned: int = 0,
 ) -> float:
-    """Ferguson's method: drop hot spots at random and count those that hold no sample."""
+    """Ferguson's method: drop hot spots at random and count those that no sample detects.
+
+    The first ``planned`` samples are displaced anew for each hot spot.
+    """
     misses = 0
     for block in blocks(trials, 50_000 if spot.has_direction else min(trials / 500, 50_000)):
         progress(block.start / trials)
         bearing = (spot.angle or 0) if spot.has_direction else 180 * _spread(block, trials, rng)
         matrix = spot.to_circle(bearing)
         centres = likelihood.random(rng, block.stop - block.start)
-        misses += int((cKDTree(xy @ matrix).query(centres @ matrix)[0] > 1).sum())
+        if spot.is_sure:
+            misses += int((cKDTree(xy @ matrix).query(centres @ matrix)[0] > 1).sum())
+        else:
+            misses += _undetected(centres, xy, planned, spot, matrix, rng)
     return misses / trials
+
+
+def _undetected(
+    centres: Array, xy: Array, planned: int, spot: HotSpot, matrix: Array, rng: np.random.Generator
+) -> int:
+    samples, reach, found = cKDTree(xy), spot.radius + 7 * spot.position_error, 0
+    for block in blocks(len(centres), 2_000_000 / len(xy)):
+        near = cKDTree(centres[block]).sparse_distance_matrix(samples, reach, output_type="ndarray")
+        centre, sample = near["i"] + block.start, near["j"]
+        error = rng.normal(0, spot.position_error, (len(near), 2)) * (sample < planned)[:, None]
+        inside = np.hypot(*((xy[sample] + error - centres[centre]) @ matrix).T) <= 1
+        found += len(np.unique(centre[inside & (rng.random(len(near)) < spot.detection)]))
+    return len(centres) - found
 
 
 def _spread(block: slice, trials: int, rng: np.random.Generator) -> float:
