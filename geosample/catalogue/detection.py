@@ -10,6 +10,7 @@ from .detection_options import (
     CONFIDENCE,
     CRITERION,
     ELLIPSE,
+    FIELDWORK,
     METHOD,
     PATTERN,
     PLACING,
@@ -28,7 +29,8 @@ _CHENG = (
 _N = replace(options.N, required=True)
 _MISSED = Part(
     "missed",
-    "Ground where a hot spot would be missed; if its direction is unknown, in any one",
+    "Ground where a hot spot would be missed even with perfect sampling; if its direction is "
+    "unknown, in any one",
     "polygons",
     needs=("radius", "confidence"),
 )
@@ -37,6 +39,10 @@ _MISSED_LAYER = Destination("MISSED", "Missed ground", "missed", "hatched")
 _COUNTS = (shown.N, shown.N_EXISTING)
 _RADIUS = Figure("radius", "Hot-spot radius", "size", by_group=True)
 _MISS_RATE = Figure("miss_rate", "Miss rate", "rate", "mean", by_group=True, output=True)
+_FIELDWORK = (
+    Figure("position_error", "Position error (standard deviation)", "size", "max", if_zero=False),
+    Figure("detection", "Chance of detection", "rate", "max", listed=False),
+)
 _DISTANCES = (
     Figure(
         "mmsd", "Mean distance to a sample (MMSD)", "length", "mean", by_group=True, output=True
@@ -54,13 +60,15 @@ HOTSPOT = Tool(
     help="Places samples for the best chance of hitting a patch of contamination whose position is "
     "unknown. Give two of the radius, the number of samples and the confidence, and the third "
     "is worked out: usually the radius and a confidence of 0.95, for the fewest samples. The "
-    "chance is exact for this site, with its edges and obstacles.",
+    "chance is for this very site, with its edges and obstacles, and can allow for the error of "
+    "a GPS.",
     example="site.shp --obstacles buildings.shp --radius 15 --confidence 0.95 -o plan.geojson",
     icon="hotspot.svg",
-    options=(RADIUS, CONFIDENCE, options.N, *ELLIPSE, *PRIOR, options.EFFORT),
+    options=(RADIUS, CONFIDENCE, options.N, *ELLIPSE, *PRIOR, options.EFFORT, *FIELDWORK),
     figures=(
         *_COUNTS,
         replace(_RADIUS, output=True),
+        *_FIELDWORK,
         _MISS_RATE,
         Figure("unweighted_miss_rate", "Miss rate without the prior", "rate", "mean", output=True),
         Figure("n_lower_bound", "Fewest samples by area alone", total="sum", output=True),
@@ -103,10 +111,21 @@ GRID = Tool(
     "textbook rule promises.",
     example="site.shp --pattern triangular --radius 15 --confidence 0.95 --fit -o grid.gpkg",
     icon="grid.svg",
-    options=(PATTERN, SPACING, options.N, RADIUS, CONFIDENCE, *PLACING, *ELLIPSE, options.EFFORT),
+    options=(
+        PATTERN,
+        SPACING,
+        options.N,
+        RADIUS,
+        CONFIDENCE,
+        *PLACING,
+        *ELLIPSE,
+        options.EFFORT,
+        *FIELDWORK,
+    ),
     figures=(
         *_COUNTS,
         _RADIUS,
+        *_FIELDWORK,
         _MISS_RATE,
         Figure("spacing", "Spacing", "length", output=True),
         Figure("rotation", "Rotation", "angle", if_zero=False),
@@ -133,9 +152,10 @@ EVALUATE = Tool(
     example="site.shp plan.geojson --radius 10 --radius 15 --missed missed.gpkg",
     icon="evaluate.svg",
     argument=Option("points", "points", "Points to check", "The points to check.", required=True),
-    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE),
+    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE, *FIELDWORK),
     figures=(
         *_COUNTS,
+        *_FIELDWORK,
         replace(_MISS_RATE, within="miss_rates", listed=False, by_group=False),
         *_DISTANCES,
         *shown.SITE_SIZE,
@@ -157,8 +177,8 @@ COMPARE = Tool(
     "an optimised plan, an even spread, a triangular grid, a square grid and random points.",
     example="site.shp -n 20 --report comparison.html",
     icon="compare.svg",
-    options=(_N, RADII, *ELLIPSE, options.EFFORT),
-    figures=(*_COUNTS, *shown.SITE_SIZE),
+    options=(_N, RADII, *ELLIPSE, options.EFFORT, *FIELDWORK),
+    figures=(*_COUNTS, *_FIELDWORK, *shown.SITE_SIZE),
     destinations=(
         Destination("OUTPUT", "Miss rates", "table"),
         Destination("OUTPUT_POINTS", "Points of every design", "points", by_default=False),

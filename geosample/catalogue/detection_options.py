@@ -41,6 +41,23 @@ ELLIPSE = (
         signed=True,
     ),
 )
+FIELDWORK = (
+    Option(
+        "position_error",
+        "number",
+        "Position error (metres, standard deviation)",
+        "How far from its planned place a sample is really taken: the standard deviation on each "
+        "axis, in metres. Divide a GPS's 95% radius by 2.45, or its CEP by 1.18.",
+        default=0.0,
+    ),
+    rare(
+        "detection",
+        "number",
+        "Chance that a sample inside detects it",
+        "The chance that a sample inside the hot spot detects it, such as 0.9.",
+        default=1.0,
+    ),
+)
 PRIOR = (
     rare(
         "prior",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ from ...errors import warn
 from ...geometry.cells import round_size
 from ...result import Marks, Result, Rows
 from ...running.job import Job, sample_count
-from . import scoring, wording
+from . import scoring, surveying, wording
 from .coverage import Annealing, least_mean_distance
 from .grid import pattern_lattice
 from .illustration import radius_curve
@@ -38,6 +39,8 @@ def compare_designs(
     shape: float,
     angle: float | None,
     effort: str,
+    position_error: float,
+    detection: float,
 ) -> Result:
     """The miss rate of each design at each radius, for the same number of samples.
 
@@ -50,26 +53,27 @@ def compare_designs(
     n : int
     radius : float or list of float, optional
         By default, round radii that span the range from mostly missed to always hit.
-    shape, angle, effort
+    shape, angle, effort, position_error, detection
         As for `hotspot_design`.
     """
     checks.exactly_one(n=n)
     n, site, likelihood = sample_count(n), job.site, Likelihood(job.site.shape)
-    usual = math.sqrt(site.area / (n + len(site.existing)) / HotSpot(1, shape, angle).shape)
+    like = HotSpot(1, shape, angle, position_error, detection)
+    usual = math.sqrt(site.area / (n + len(site.existing)) / like.shape)
     step = round_size(usual / 4)
     radii = checks.positives("radius", radius) or (step * np.arange(1, usual / step + 1)).tolist()
-    spots = [HotSpot(r, shape, angle) for r in sorted({round(r, 9) for r in radii})]
+    spots = [replace(like, radius=r) for r in sorted({round(r, 9) for r in radii})]
     fixed = _fixed_designs(job, n, effort)
 
     rows, layouts = [], {}
     for done, spot in enumerate(spots):
-        detection, part = Detection(site, likelihood, spot), job.progress.part(0.3, 1)
-        best = detection.search(n, WORK[effort], job.rng(), part.step(done, len(spots)), None)
-        best = min(best, fixed["coverage"], key=detection.miss)
-        layouts["hotspot", spot.radius] = job.finish(best)
+        problem, part = Detection(site, likelihood, spot), job.progress.part(0.3, 1)
+        best = problem.search(n, WORK[effort], job.rng(), part.step(done, len(spots)), None)
+        best = min(best, fixed["coverage"], key=problem.miss)
+        layouts["hotspot", spot.radius] = job.finish(best, repeats=not spot.is_sure)
         for name, xy in {"hotspot": best, **fixed}.items():
             share = spot.area / site.area
-            rows.append((name, spot.radius, len(xy), share, detection.miss(xy)))
+            rows.append((name, spot.radius, len(xy), share, problem.miss(xy)))
     layouts |= {(name, math.nan): xy for name, xy in fixed.items()}
     table = pd.DataFrame(rows, columns=["design", "radius", "n", "area_share", "miss_rate"])
 
@@ -77,18 +81,24 @@ def compare_designs(
     names, made_for = (np.repeat(column, counts) for column in zip(*layouts, strict=True))
     result = job.samples(
         np.concatenate(list(layouts.values())),
-        {"n": n, "rows": table.to_dict("records")},
+        {"n": n, **scoring.fieldwork(like), "rows": table.to_dict("records")},
         _conclusion(table, spots, job.samples_phrase(n), n),
         np.concatenate([job.ids(count) for count in counts]),
     )
     result.columns |= {"design": names.astype(object), "radius": made_for}
     result.rows, result.tabulate = table, _tables
     result.assumptions = [
-        *wording.assumptions(site, likelihood, result.xy),
+        *wording.assumptions(site, likelihood, result.xy, like),
         "The hotspot design is searched anew for each radius; the others are one layout each.",
     ]
-    samples = {name: site.with_existing(xy) for name, xy in fixed.items()}
-    result.charts["radius"] = partial(_chart, likelihood, samples, spots, table)
+    existing, spot = site.existing.xy, spots[_telling(table)]
+    designs = {"hotspot": layouts["hotspot", spot.radius], **fixed}
+    columns = {
+        name: ([surveying.Part(likelihood, xy, existing)], spot) for name, xy in designs.items()
+    }
+    result.listings = partial(surveying.table, columns, f", at a radius of {spot.radius:g} m")
+    result.overall = partial(surveying.overall, like)
+    result.charts["radius"] = partial(_chart, likelihood, fixed, existing, spots, table)
     result.leading_chart, result.in_overview = "radius", names == "coverage"
     result.marks = [
         Marks(fixed[name], name, marker, colour, 6.5)
@@ -119,10 +129,16 @@ def _fixed_designs(job: Job, n: int, effort: str) -> dict[str, Array]:
     return {name: job.finish(xy) for name, xy in found.items()}
 
 
+def _telling(table: pd.DataFrame) -> int:
+    """Which radius brings the best design nearest to 95%."""
+    best = table.loc[table["design"] == "hotspot", "miss_rate"]
+    return int(np.argmin(np.abs(best.to_numpy() - 0.05)))
+
+
 def _conclusion(table: pd.DataFrame, spots: list[HotSpot], samples: str, n: int) -> str:
-    """The comparison at the radius where the best design is nearest to 95%."""
     rates = table.pivot(index="radius", columns="design", values="miss_rate")
-    at = int(np.argmin(np.abs(rates["hotspot"].to_numpy() - 0.05)))
+    at = _telling(table)
+    allowing = "" if spots[at].is_sure else f", allowing for {wording.allowance(spots[at])}"
     miss = {name: percent(share) for name, share in rates.iloc[at].items()}
     counts = table.groupby("design")["n"].first()
     triangular, square = (
@@ -132,7 +148,7 @@ def _conclusion(table: pd.DataFrame, spots: list[HotSpot], samples: str, n: int)
     return (
         f"With {samples}, the chance of missing {spots[at]} is {miss['hotspot']} for the hotspot "
         f"design, {miss['coverage']} for coverage, {miss['triangular']} for {triangular} and "
-        f"{miss['square']} for {square}."
+        f"{miss['square']} for {square}{allowing}."
     )
 
 
@@ -149,11 +165,15 @@ def _tables(result: Result) -> dict[str, Rows]:
 
 
 def _chart(
-    likelihood: Likelihood, layouts: dict[str, Array], spots: list[HotSpot], table: pd.DataFrame
+    likelihood: Likelihood,
+    layouts: dict[str, Array],
+    existing: Array,
+    spots: list[HotSpot],
+    table: pd.DataFrame,
 ) -> Chart:
     radii = np.linspace(0, 1.15 * spots[-1].radius, 41)
     series = [
-        Series(name, radii, np.r_[100, radius_curve(likelihood, xy, spots[0], radii[1:])])
+        Series(name, radii, np.r_[100, radius_curve(likelihood, xy, existing, spots[0], radii[1:])])
         for name, xy in layouts.items()
     ]
     best = table[table["design"] == "hotspot"]

@@ -14,6 +14,7 @@ from ...base.progress import Progress
 from ...catalogue.detection_options import SCHEDULE
 from ...criteria.distance import MeanDistance, MovingMeanDistance
 from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot
 from ...errors import InputError
 from ...geometry import shapes
 from ...geometry.cells import Cells, covering_cells
@@ -101,7 +102,7 @@ def coverage_design(
     """
     checks.exactly_one(n=n)
     n, site = sample_count(n), job.site
-    spot = scoring.optional_spot(radius, 1, None)
+    spot = scoring.optional_spot(radius, HotSpot(1))
     cells = scoring.distance_cells(site, cell_size, n + len(site.existing))
     if len(cells) < n:
         raise InputError(f"{len(cells):,} cells cannot place {n:,} samples; lower --cell-size.")

@@ -42,14 +42,17 @@ def evaluate(
     method: str,
     trials: int,
     cell_size: float | None,
+    position_error: float,
+    detection: float,
 ) -> Result:
     """Score any points: miss rates, missed ground, MMSD and the largest circle that can hide.
 
     Parameters
     ----------
     points : path, GeoDataFrame, table, Plan or x, y pairs
+        As planned: ``position_error`` displaces them, but not the site's ``existing`` samples.
     radius : float or list of float, optional
-    shape, angle, prior, prior_field, prior_background
+    shape, angle, prior, prior_field, prior_background, position_error, detection
         As for `hotspot_design`.
     method : {"exact", "buffer", "simulation"}
         Arcs and edges; the paper's buffer and union; or Ferguson's random hot spots.
@@ -59,13 +62,14 @@ def evaluate(
         Of the cells that MMSD is taken over, in metres.
     """
     site = job.site
-    spots = [HotSpot(r, shape, angle) for r in checks.positives("radius", radius)]
-    scoring.optional_spot(spots[0].radius if spots else None, shape, angle)
+    like = HotSpot(1, shape, angle, position_error, detection)
+    spots = [replace(like, radius=r) for r in checks.positives("radius", radius)]
+    scoring.optional_spot(spots[0].radius if spots else None, like)
     given, ids = job.given(points)
     undrillable = inside_obstacles(site, given.xy).sum()
     if undrillable:
         warn(f"{undrillable} of the points lie inside obstacles; they count as they are.")
-    likelihood, xy, rates = prior.likelihood(site), site.with_existing(given.xy), []
+    likelihood, xy, rates = prior.likelihood(site), given.xy, []
     trials = scoring.checked_trials(method, trials)
     for done, spot in enumerate(spots):
         job.progress(done / len(spots))
@@ -76,6 +80,7 @@ def evaluate(
         "method": method,
         "shape": shape,
         "angle": angle,
+        **scoring.fieldwork(like),
     }
     summary |= scoring.distances(site, given.xy, cell_size)
     subject = job.samples_phrase(len(given))
@@ -104,10 +109,10 @@ def _tables(trials: int, result: Result) -> dict[str, Rows]:
 
 
 def miss_rate(site: Any, points: Any, *, radius: float, **options: Any) -> float:
-    """The probability that no point lies in a hot spot whose centre is on the site.
+    """The probability that no point finds a hot spot whose centre is on the site.
 
-    ``shape``, ``angle``, ``method``, ``trials``, ``prior`` and the site's options are as for
-    `evaluate`.
+    ``shape``, ``angle``, ``method``, ``trials``, ``prior``, ``position_error``, ``detection`` and
+    the site's options are as for `evaluate`.
 
     Examples
     --------
@@ -137,9 +142,12 @@ def _miss_rate(
     angle: float | None,
     method: str,
     trials: int,
+    position_error: float,
+    detection: float,
 ) -> Result:
-    xy = job.site.with_existing(place_points(job.site, points, "--points").xy)
-    spot, trials = HotSpot(radius, shape, angle), scoring.checked_trials(method, trials)
+    xy = place_points(job.site, points, "--points").xy
+    spot = HotSpot(radius, shape, angle, position_error, detection)
+    trials = scoring.checked_trials(method, trials)
     rate = scoring.rate_by_method(job, prior.likelihood(job.site), xy, spot, method, trials)
     result = Result(job.tool, job.site, {"n": len(xy), "miss_rate": rate}, "", xy)
     result.totals = partial(totals.of_rate, prior, spot, method, trials)

@@ -13,6 +13,7 @@ from ...base import checks, limits
 from ...base.arrays import NO_POINTS, Array
 from ...base.phrases import counted, hit_probability
 from ...catalogue.detection_options import ASPECT
+from ...criteria.displaced.expected import rough_miss_rate
 from ...criteria.likelihood import Likelihood
 from ...criteria.miss import HotSpot
 from ...errors import InputError, UnreachableError
@@ -23,7 +24,7 @@ from ...site import Site
 from . import scoring, totals, wording
 from .illustration import illustrated
 from .prior import Prior
-from .searches.confidence import Detection, Target
+from .searches.confidence import Detection, Target, checked_confidence
 from .searches.cover import Cover
 from .searches.grid import Grids, distance_score, miss_score
 
@@ -44,6 +45,8 @@ def grid_design(
     aspect: float | None,
     rotation: float | None,
     effort: str,
+    position_error: float,
+    detection: float,
 ) -> Result:
     """Lay a grid by ``n``, by ``spacing``, or by ``radius`` and ``confidence``.
 
@@ -56,7 +59,7 @@ def grid_design(
         Exactly this many nodes. If no lattice has that many, the error says what it can have.
     spacing : float
         Metres between the nodes of a row.
-    radius, confidence, shape, angle
+    radius, confidence, shape, angle, position_error, detection
         As for `hotspot_design`. With ``n`` or ``spacing``, a radius adds the miss rate.
     fit : bool
         Search origin and rotation for the least miss rate or, with no radius, the least MMSD.
@@ -70,13 +73,14 @@ def grid_design(
     checks.exactly_one(n=n, spacing=spacing, confidence=confidence)
     checks.at_most_one(fit=fit or None, rotation=rotation)
     lattice = pattern_lattice(pattern, aspect, rotation)
-    spot = scoring.optional_spot(radius, shape, angle)
-    detection = None if spot is None else Detection(site, likelihood, spot)
+    like = HotSpot(1, shape, angle, position_error, detection)
+    spot = scoring.optional_spot(radius, like)
+    problem = None if spot is None else Detection(site, likelihood, spot)
     if confidence is not None:
-        if detection is None:
+        if problem is None:
             raise InputError("--confidence needs the --radius of the hot spot to find.")
-        detection = detection.aiming_at(checks.fraction("confidence", confidence))
-        detection.require_reachable()
+        problem = problem.aiming_at(checked_confidence(confidence, like))
+        problem.require_reachable()
     if spacing is not None:
         lattice = lattice.spaced(checks.positive("spacing", spacing))
         limits.SAMPLES.check(site.area / lattice.cell_area, "check that --spacing is in metres")
@@ -87,19 +91,20 @@ def grid_design(
             raise InputError(
                 "A random pattern has no origin or rotation; drop --fit and --rotation."
             )
-        if isinstance(detection, Target):
-            xy = _shortest_random_run(job, detection)
+        if isinstance(problem, Target):
+            xy = _shortest_random_run(job, problem)
         else:
             xy = site.ground.random(job.rng(), n or max(1, round(site.area / lattice.spacing**2)))
         lattice = Lattice(math.sqrt(site.area / len(xy)))
     else:
         grids = Grids(site, lattice)
-        lattice = _placed(job, grids, n, detection, effort if fit else None)
+        lattice = _placed(job, grids, n, problem, effort if fit else None)
         xy = grids.nodes(lattice)
         _require_count(len(xy), n, pattern, lattice, fit)
     xy = job.finish(xy)
 
     summary = {"pattern": pattern, "spacing": lattice.spacing, **scoring.distances(site, xy)}
+    summary |= scoring.fieldwork(like)
     laid = "at random"
     if pattern != "random":
         summary |= {"row_spacing": lattice.spacing * lattice.aspect, "rotation": lattice.rotation}
@@ -131,19 +136,17 @@ def pattern_lattice(
 
 
 def _placed(
-    job: Job, grids: Grids, n: int | None, detection: Detection | None, fit: str | None
+    job: Job, grids: Grids, n: int | None, problem: Detection | None, fit: str | None
 ) -> Lattice:
     rng, progress = job.rng(), job.progress.part(0, 0.95)
-    if isinstance(detection, Target):
+    if isinstance(problem, Target):
         if fit:
-            return grids.fitted_by_confidence(detection, fit, rng, progress)
-        return grids.by_confidence(detection, progress)
+            return grids.fitted_by_confidence(problem, fit, rng, progress)
+        return grids.by_confidence(problem, progress)
     lattice = grids.by_count(n, rng, progress) if n else grids.centred(grids.pattern.spacing)
     if not fit:
         return lattice
-    score = (
-        miss_score(detection) if detection else distance_score(job.site, len(grids.nodes(lattice)))
-    )
+    score = miss_score(problem) if problem else distance_score(job.site, len(grids.nodes(lattice)))
     return grids.fitted(lattice, n, score, fit, rng, progress)
 
 
@@ -182,10 +185,10 @@ def _gilbert(site: Site, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any
     exact = site.area / spacing**2
     if spot.shape != 1 or exact > limits.SAMPLES.most:
         return {}
-    grids, miss = Grids(site, Lattice(1)), Cover(likelihood, spot, site.ground, NO_POINTS).miss
+    grids, light = Grids(site, Lattice(1)), Cover(likelihood, spot, site.ground, NO_POINTS).light
     shifts = np.ndindex(5, 5) if exact < 500 else [(1, 1), (3, 2), (2, 4)]
     origins = [Lattice(spacing, shift=(0.2 * i + 0.1, 0.2 * j + 0.1)) for i, j in shifts]
-    rates = [miss(grids.nodes(lattice)[None])[0][0] for lattice in origins]
+    rates = [rough_miss_rate(light, grids.nodes(lattice), NO_POINTS, spot) for lattice in origins]
     return {
         # Rounded up, but not for a twentieth of a sample: the published tables do not.
         "gilbert_n": max(1, math.ceil(exact - 0.05)),

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from ...base import checks
 from ...base.arrays import Array
 from ...base.charts import Chart, Series
 from ...base.progress import SILENT
@@ -18,7 +17,7 @@ from ...running.job import Job, sample_count
 from . import scoring, totals, wording
 from .illustration import illustrated
 from .prior import Prior
-from .searches.confidence import Detection, fewest_samples, smallest_radius
+from .searches.confidence import Detection, checked_confidence, fewest_samples, smallest_radius
 from .searches.cover import WORK
 
 
@@ -32,12 +31,14 @@ def hotspot_design(
     shape: float,
     angle: float | None,
     effort: str,
+    position_error: float,
+    detection: float,
 ) -> Result:
     """Place samples to find a hot spot. Give two of ``radius``, ``n`` and ``confidence``.
 
     The miss rate is that of Cheng, Chen, Lin and Chang (2006), *Relative Efficiencies of Square,
     Triangular Grids and SSA Sampling Design in the Search for Round Shaped Targets*. It is computed
-    exactly, on the points as they are written.
+    exactly, on the points as they are written; with ``position_error``, it is the expected rate.
 
     Parameters
     ----------
@@ -55,6 +56,10 @@ def hotspot_design(
         Where a hot spot is more likely. ``prior_field`` names the column of weights, and
         ``prior_background`` is the weight of ground that the prior leaves out.
     effort : {"quick", "normal", "thorough"}
+    position_error : float
+        The standard deviation, in metres on each axis, of where a new sample is really taken.
+    detection : float
+        The probability that a sample inside the hot spot detects it.
 
     Examples
     --------
@@ -70,23 +75,23 @@ def hotspot_design(
             "0.95; the third is worked out."
         )
     site, progress, rng = job.site, job.progress.part(0, 0.97), job.rng()
-    spot = HotSpot(1 if radius is None else radius, shape, angle)
-    wanted = None if confidence is None else checks.fraction("confidence", confidence)
+    spot = HotSpot(1 if radius is None else radius, shape, angle, position_error, detection)
+    wanted = None if confidence is None else checked_confidence(confidence, spot)
     likelihood = prior.likelihood(site)
     # Certainty is of the whole site, whatever the prior says.
-    detection = Detection(site, Likelihood(site.shape) if wanted == 1 else likelihood, spot)
+    problem = Detection(site, Likelihood(site.shape) if wanted == 1 else likelihood, spot)
     if wanted is None:
-        xy = detection.search(sample_count(n), WORK[effort], rng, progress, None)
+        xy = problem.search(sample_count(n), WORK[effort], rng, progress, None)
     elif n is None:
-        xy = fewest_samples(detection.aiming_at(wanted), effort, rng, progress)
+        xy = fewest_samples(problem.aiming_at(wanted), effort, rng, progress)
     else:
-        target = detection.aiming_at(wanted)
+        target = problem.aiming_at(wanted)
         xy, found = smallest_radius(target, sample_count(n), effort, rng, progress)
-        detection = target.at(found)
-    xy, spot = job.finish(xy), detection.spot
+        problem = target.at(found)
+    xy, spot = job.finish(xy, repeats=not spot.is_sure), problem.spot
 
     rates = scoring.miss_rates(site, xy, likelihood, spot)
-    bound = detection.aiming_at(wanted or 1 - rates["miss_rate"]).lower_bound()
+    bound = problem.aiming_at(wanted or 1 - rates["miss_rate"]).lower_bound()
     summary = {
         **rates,
         "n_lower_bound": bound,
@@ -105,17 +110,17 @@ def hotspot_design(
     return result
 
 
-def _count_chart(detection: Detection, xy: Array, seed: int) -> Chart:
+def _count_chart(problem: Detection, xy: Array, seed: int) -> Chart:
     """What other counts would reach, by quick searches."""
     n, rng = len(xy), np.random.default_rng(seed)
     shares = (0.5, 0.7, 0.85, 0.93, 1.07, 1.15, 1.3) if n <= 500 else (0.8, 1.15)
     counts = sorted({*(round(n * share) for share in shares), max(n - 1, 0), n, n + 1})
     counts = [count for count in counts if n <= 500 or abs(count - n) != 1]
     layouts = [
-        xy[:count] if count in (0, n) else detection.search(count, WORK["quick"], rng, SILENT, xy)
+        xy[:count] if count in (0, n) else problem.search(count, WORK["quick"], rng, SILENT, xy)
         for count in counts
     ]
-    rates = [100 * detection.miss(layout) for layout in layouts]
+    rates = [100 * problem.miss(layout) for layout in layouts]
     series = [
         Series("Best plan found for each count", counts, rates, "marked"),
         Series("This plan", [n], [rates[counts.index(n)]], "chosen"),

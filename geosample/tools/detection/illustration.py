@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...base.arrays import Array
 from ...base.charts import Chart, Series
+from ...criteria.displaced.expected import expected_miss_rate, rough_miss_rate
 from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, MissRate, exact_miss_rate, missed_ground
+from ...criteria.miss import HotSpot, missed_ground
 from ...geometry.cells import covering_cells, size_for
 from ...result import Features, FurtherLayer, Overlay, Result, Surface
 from ...site import Site
-from . import wording
+from . import surveying, wording
 
 
 def illustrated(result: Result, likelihood: Likelihood, spots: list[HotSpot]) -> Result:
     """A result with its assumptions, missed ground and curve of miss rate against radius."""
-    site = result.site
-    xy = site.with_existing(result.xy)
-    result.assumptions = wording.assumptions(site, likelihood, result.xy)
-    result.charts["radius"] = partial(_radius_chart, likelihood, xy, spots)
+    site, like = result.site, spots[0] if spots else HotSpot(1)
+    xy, fixed = site.with_existing(result.xy), site.existing.xy
+    result.assumptions = wording.assumptions(site, likelihood, result.xy, like)
+    result.charts["radius"] = partial(_radius_chart, likelihood, result.xy, fixed, spots)
     if not likelihood.is_uniform:
         result.backdrop = partial(_weights, site, likelihood)
     if not spots:
         return result
-    result.layers["missed"] = FurtherLayer(partial(_missed, site, xy, spots), _missed_overlay)
+    part = surveying.Part(likelihood, result.xy, fixed)
+    result.listings = partial(surveying.plan_table, [part], spots)
+    result.overall = partial(surveying.overall, like)
+    draw = partial(_missed_overlay, like.is_sure)
+    result.layers["missed"] = FurtherLayer(partial(_missed, site, xy, spots), draw)
+    if not like.is_sure:
+        result.assumptions.append(
+            "The missed ground is what would be missed even if every sample were taken exactly as "
+            "planned and always detected, so its share of the site is not the miss rate."
+        )
     if spots[0].has_direction:
         turn = np.linspace(0, 2 * np.pi, 49)
         unit = np.linalg.inv(spots[0].to_circle(spots[0].angle or 0))
@@ -59,30 +70,34 @@ def _missed(site: Site, xy: Array, spots: list[HotSpot]) -> Features:
     return Features([ground for ground, _ in found], columns)
 
 
-def _missed_overlay(missed: Features) -> Overlay:
+def _missed_overlay(is_sure: bool, missed: Features) -> Overlay:
     """The ground missed at the first radius that misses any."""
     if not len(missed.shapes):
         return Overlay([], "shaded")
     radii, how = missed.columns["radius"], missed.columns.get("missed", ["if centred here"])[0]
     ground = np.array(missed.shapes)[radii == radii[0]]
-    return Overlay(ground, "shaded", f"Missed {how} ({radii[0]:g} m)")
+    flawless = "" if is_sure else ", with perfect sampling"
+    return Overlay(ground, "shaded", f"Missed {how} ({radii[0]:g} m){flawless}")
 
 
-def radius_curve(likelihood: Likelihood, xy: Array, like: HotSpot, radii: Array) -> Array:
+def radius_curve(
+    likelihood: Likelihood, xy: Array, fixed: Array, like: HotSpot, radii: Array
+) -> Array:
     """Miss rates in per cent, good enough to draw."""
     light = likelihood.for_search(like.short)
-    spots = (HotSpot(radius, like.shape, like.angle) for radius in radii)
-    rates = [MissRate(light, spot, spot.bearings(11))(xy[None])[0][0] for spot in spots]
+    rates = [rough_miss_rate(light, xy, fixed, replace(like, radius=radius)) for radius in radii]
     return (100 * np.array(rates)).clip(0)
 
 
-def _radius_chart(likelihood: Likelihood, xy: Array, spots: list[HotSpot]) -> Chart:
-    usual = math.sqrt(likelihood.site.area / len(xy))
+def _radius_chart(likelihood: Likelihood, xy: Array, fixed: Array, spots: list[HotSpot]) -> Chart:
+    usual = math.sqrt(likelihood.site.area / (len(xy) + len(fixed)))
     like = spots[0] if spots else HotSpot(usual)
     widest = max([usual / math.sqrt(like.shape), *(1.4 * spot.radius for spot in spots)])
     radii = np.linspace(0, widest, 41)
-    series = [Series("This plan", radii, np.r_[100, radius_curve(likelihood, xy, like, radii[1:])])]
+    series = [
+        Series("This plan", radii, np.r_[100, radius_curve(likelihood, xy, fixed, like, radii[1:])])
+    ]
     if spots:
-        rates = [100 * exact_miss_rate(likelihood, xy, spot) for spot in spots]
+        rates = [100 * expected_miss_rate(likelihood, xy, fixed, spot) for spot in spots]
         series.append(Series("Stated radius", [spot.radius for spot in spots], rates, "chosen"))
     return Chart("Miss rate against radius", "Hot-spot radius (m)", "Miss rate (%)", series)

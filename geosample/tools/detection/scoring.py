@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import shapely
 
 from ...base import checks, limits
 from ...base.arrays import Array
+from ...criteria.displaced.expected import expected_miss_rate
 from ...criteria.distance import MeanDistance
 from ...criteria.gaps import Gaps
 from ...criteria.likelihood import Likelihood
-from ...criteria.miss import HotSpot, buffer_miss_rate, exact_miss_rate, simulated_miss_rate
+from ...criteria.miss import HotSpot, buffer_miss_rate, simulated_miss_rate
 from ...errors import InputError
 from ...geometry.cells import Cells, centre_cells, covering_cells, size_for
 from ...running.job import Job
@@ -47,11 +49,11 @@ def distances(site: Site, xy: Array, cell_size: float | None = None) -> dict[str
 
 
 def miss_rates(site: Site, xy: Array, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any]:
-    """The exact miss rate and, under a prior, the unweighted one too."""
-    rates = {"miss_rate": exact_miss_rate(likelihood, site.with_existing(xy), spot)}
+    """The miss rate and, under a prior, the unweighted one too."""
+    rates = {"miss_rate": expected_miss_rate(likelihood, xy, site.existing.xy, spot)}
     if not likelihood.is_uniform:
         uniform = Likelihood(site.shape)
-        rates["unweighted_miss_rate"] = exact_miss_rate(uniform, site.with_existing(xy), spot)
+        rates["unweighted_miss_rate"] = expected_miss_rate(uniform, xy, site.existing.xy, spot)
     return rates
 
 
@@ -67,12 +69,18 @@ def checked_trials(method: str, trials: int) -> int:
 def rate_by_method(
     job: Job, likelihood: Likelihood, xy: Array, spot: HotSpot, method: str, trials: int
 ) -> float:
-    progress = job.progress.part(0, 0)
-    if method == "exact" or not len(xy):
-        return exact_miss_rate(likelihood, xy, spot, progress)
+    """The miss rate of planned samples together with the site's existing ones."""
+    progress, every = job.progress.part(0, 0), job.site.with_existing(xy)
+    if method == "buffer" and not spot.is_sure:
+        raise InputError(
+            "--method buffer draws a fixed outline round each sample, so it cannot allow for "
+            "--position-error or --detection; use --method exact or simulation."
+        )
+    if method == "exact" or not len(every):
+        return expected_miss_rate(likelihood, xy, job.site.existing.xy, spot, progress)
     if method == "buffer":
-        return buffer_miss_rate(likelihood, shapely.multipoints(xy), spot, progress=progress)
-    return simulated_miss_rate(likelihood, xy, spot, trials, job.rng(), progress)
+        return buffer_miss_rate(likelihood, shapely.multipoints(every), spot, progress=progress)
+    return simulated_miss_rate(likelihood, every, spot, trials, job.rng(), progress, len(xy))
 
 
 def rates_by_method(
@@ -96,7 +104,20 @@ def standard_error(rate: float, trials: int) -> float:
     return math.sqrt(rate * (1 - rate) / trials)
 
 
-def optional_spot(radius: float | None, shape: float, angle: float | None) -> HotSpot | None:
-    if radius is None and (shape != 1 or angle is not None):
+def optional_spot(radius: float | None, like: HotSpot) -> HotSpot | None:
+    """A hot spot like another, if there is a radius for it."""
+    if radius is not None:
+        return replace(like, radius=radius)
+    if like.shape != 1 or like.angle is not None:
         raise InputError("--shape and --angle describe a hot spot; pass its --radius too.")
-    return None if radius is None else HotSpot(radius, shape, angle)
+    if not like.is_sure:
+        raise InputError(
+            "--position-error and --detection change only the chance of hitting a hot spot; pass "
+            "its --radius too."
+        )
+    return None
+
+
+def fieldwork(spot: HotSpot) -> dict[str, float]:
+    """The figures that say how surely a sample finds a hot spot."""
+    return {"position_error": spot.position_error, "detection": spot.detection}

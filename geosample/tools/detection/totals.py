@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...criteria.miss import HotSpot
 from ...errors import warn
 from ...result import Result
 from ...running.job import Region
-from . import scoring
+from . import scoring, surveying
 from .prior import Prior
 from .searches.confidence import Detection
 
@@ -35,7 +36,7 @@ def of_plan(
             f"The groups' radii differ; the total miss rate is for the largest, {spot.radius:g} m."
         )
     weighted = prior.likelihoods([job.site for job, _ in regions])
-    found |= _rates(regions, weighted, spot, "exact", 0)
+    found |= _rates(regions, weighted, spot, "exact", 0) | _by_error(regions, weighted, [spot])
     # Far-apart regions keep the sum of their groups' bounds.
     if "n_lower_bound" in groups[0].summary and len(regions) == 1:
         site, wanted = regions[0].job.site, groups[0].summary["confidence"]
@@ -56,7 +57,8 @@ def of_points(
     """The totals of given points."""
     weighted = prior.likelihoods([job.site for job, _ in regions])
     rates = [_rates(regions, weighted, spot, method, trials) for spot in spots]
-    return {"miss_rates": rates, **_distances(regions, cell_size)}
+    found = {"miss_rates": rates, **_distances(regions, cell_size)}
+    return found | _by_error(regions, weighted, spots) if spots else found
 
 
 def of_rate(
@@ -72,6 +74,17 @@ def of_rate(
     return _rates(regions, weighted, spot, method, trials)
 
 
+def _by_error(
+    regions: list[Region], weighted: list[tuple[Likelihood, float]], spots: list[HotSpot]
+) -> dict[str, Any]:
+    """The whole site's table of errors, to be made if a report is; `surveying.overall` takes it."""
+    parts = [
+        surveying.Part(likelihood, xy, job.site.existing.xy, weight)
+        for (job, xy), (likelihood, weight) in zip(regions, weighted, strict=True)
+    ]
+    return {surveying.TABLE: partial(surveying.plan_table, parts, spots)}
+
+
 def _rates(
     regions: list[Region],
     weighted: list[tuple[Likelihood, float]],
@@ -81,7 +94,7 @@ def _rates(
 ) -> dict[str, Any]:
     """Regions count by the prior's weight on them or, for the unweighted rate, by area."""
     rows = [
-        scoring.rates_by_method(job, likelihood, job.site.with_existing(xy), spot, method, trials)
+        scoring.rates_by_method(job, likelihood, xy, spot, method, trials)
         for (job, xy), (likelihood, _) in zip(regions, weighted, strict=True)
     ]
     mass = np.array([weight for _, weight in weighted])

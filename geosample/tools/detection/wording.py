@@ -28,7 +28,23 @@ def hit_sentence(subject: str, spot: HotSpot, figures: dict[str, Any], trials: i
     if "unweighted_miss_rate" in figures:
         even = probability("unweighted_miss_rate")
         sentence += f" under the prior, and {even} if it is equally likely anywhere"
+    if not spot.is_sure:
+        sentence += f", allowing for {allowance(spot)}"
     return f"{sentence}, by {counted(trials, 'simulated hot spot')}." if trials else f"{sentence}."
+
+
+def allowance(spot: HotSpot) -> str:
+    """What keeps a sample that is planned inside a hot spot from finding it.
+
+    >>> allowance(HotSpot(10, position_error=2, detection=0.9))
+    'a position error of 2 m and 90% detection'
+    """
+    found = []
+    if spot.position_error:
+        found.append(f"a position error of {spot.position_error:g} m")
+    if spot.detection < 1:
+        found.append(f"{100 * spot.detection:.10g}% detection")
+    return " and ".join(found)
 
 
 def unseen_share(trials: int) -> float:
@@ -50,17 +66,44 @@ def _simulated(miss_rate: float, trials: int) -> str:
 
 
 def gap_sentence(figures: dict[str, Any]) -> str:
-    return f"No place is more than {reach(figures['max_distance'])} from a sample."
+    sample = "a sample's planned position" if figures.get("position_error") else "a sample"
+    return f"No place is more than {reach(figures['max_distance'])} from {sample}."
 
 
-def assumptions(site: Site, likelihood: Likelihood, xy: Array) -> list[str]:
+def assumptions(site: Site, likelihood: Likelihood, xy: Array, spot: HotSpot) -> list[str]:
     where = "equally likely anywhere on the site" if likelihood.is_uniform else "as the prior says"
     found = [
         f"There is one hot spot. Its centre is {where}, and it may reach beyond the boundary.",
-        "A sample inside the hot spot always detects it: depth and laboratory error are left out.",
+        _detecting(spot),
+        _placing(site, spot),
     ]
     if blocked := int(inside_obstacles(site, xy).sum()):
         found.append(f"A hot spot may lie under an obstacle; so do {blocked:,} of the points.")
     elif not site.obstacles.is_empty:
         found.append("A hot spot may lie under an obstacle, but no sample is placed there.")
+    if spot.position_error and not site.obstacles.is_empty:
+        found.append("Obstacles do not deflect the error: a sample that strays onto one counts.")
     return found
+
+
+def _detecting(spot: HotSpot) -> str:
+    if spot.detection == 1:
+        return (
+            "A sample inside the hot spot always detects it: depth and laboratory error are left "
+            "out."
+        )
+    return (
+        f"A sample inside the hot spot detects it with a chance of {100 * spot.detection:.10g}%, "
+        "whatever other samples find, however near they are."
+    )
+
+
+def _placing(site: Site, spot: HotSpot) -> str:
+    if not spot.position_error:
+        return "Each sample is taken exactly at its stated position."
+    existing = " Existing samples are exactly where they are stated." if len(site.existing) else ""
+    return (
+        "Each planned sample is taken off its position by its own normal error, with a standard "
+        f"deviation of {spot.position_error:g} m on each axis, even across the boundary. The miss "
+        f"rate is the mean over those errors; distances are to the planned positions.{existing}"
+    )

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import shapely
 from scipy.optimize import brentq
 from shapely import Geometry
 
-from ....base import limits
-from ....base.arrays import Array
+from ....base import checks, limits
+from ....base.arrays import NO_POINTS, Array
 from ....base.checks import present
-from ....base.phrases import hit_probability
+from ....base.phrases import counted, hit_probability
 from ....base.progress import Progress
+from ....criteria.displaced.expected import expected_miss_rate, rough_miss_rate
+from ....criteria.displaced.landing import TAIL
 from ....criteria.gaps import Gaps
 from ....criteria.likelihood import Likelihood
-from ....criteria.miss import HotSpot, MissRate, buffer_miss_rate, exact_miss_rate
+from ....criteria.miss import HotSpot, MissRate, buffer_miss_rate
 from ....errors import UnreachableError
 from ....geometry.ground import Ground
 from ....site import Site
@@ -26,6 +30,27 @@ from .minimax import best_minimax
 
 # A plan must clear its target by this much, so that it still does in another file format.
 _SLACK = 1e-6
+_SUREST_DISPLACED = 0.9999  # beyond this, the expected miss rate is not accurate enough
+
+
+def checked_confidence(confidence: float, spot: HotSpot) -> float:
+    """A confidence that samples which may stray, or fail to detect, can reach."""
+    confidence = checks.fraction("confidence", confidence)
+    if confidence == 1 and not spot.is_sure:
+        cause = (
+            f"--position-error {spot.position_error:g}, any sample may stray out of the hot spot"
+            if spot.position_error
+            else f"--detection {spot.detection:g}, every sample may fail to detect the hot spot"
+        )
+        raise UnreachableError(
+            f"No plan reaches --confidence 1: with {cause}. Ask for less, such as 0.99."
+        )
+    if spot.position_error and confidence > _SUREST_DISPLACED:
+        raise UnreachableError(
+            f"With --position-error, --confidence can be {_SUREST_DISPLACED} at most, not "
+            f"{confidence:.10g}; lower it."
+        )
+    return confidence
 
 
 @dataclass(frozen=True)
@@ -37,8 +62,8 @@ class Detection:
     spot: HotSpot
 
     def miss(self, xy: Array) -> float:
-        """The exact miss rate of new samples together with the existing ones."""
-        return exact_miss_rate(self.likelihood, self.site.with_existing(xy), self.spot)
+        """The miss rate of new samples together with the existing ones."""
+        return expected_miss_rate(self.likelihood, xy, self.site.existing.xy, self.spot)
 
     @property
     def cover(self) -> Cover:
@@ -72,6 +97,8 @@ class Target(Detection):
 
     def radius_met(self, xy: Array) -> float:
         """About the smallest radius at which a layout has the confidence; exact at 1."""
+        if not self.spot.is_sure:
+            return self._radius_expected(xy)
         xy, spot, matrix = self.site.with_existing(xy), self.spot, self._to_circle
         hidden = Gaps(self._mapped(self.site.shape)).largest(xy @ matrix)[0] * spot.radius
         if self.confidence == 1:
@@ -86,21 +113,56 @@ class Target(Detection):
         least = 0.9 * math.sqrt(area / (math.pi * spot.shape))
         return brentq(excess, least, hidden, rtol=1e-6) if excess(hidden) < 0 else hidden
 
+    def _radius_expected(self, xy: Array) -> float:
+        """The same where even a covered site may be missed, so that no gap bounds the radius."""
+        spot, fixed = self.spot, self.site.existing.xy
+        light = self.likelihood.for_search(min(spot.short, math.sqrt(self.site.area)))
+
+        def excess(radius: float) -> float:
+            rate = rough_miss_rate(light, xy, fixed, replace(spot, radius=radius))
+            return rate + self.confidence - 1
+
+        spread = np.ptp(np.r_[fixed, np.reshape(self.site.shape.bounds, (2, 2))], axis=0)
+        widest = (math.hypot(*spread) + TAIL * spot.position_error) / spot.shape
+        return _radius_without(excess, spot.radius, 1.05, widest)
+
     def lower_bound(self) -> int:
-        """No fewer new samples can do: each adds at most one hot spot's area."""
-        wanted = self.confidence - (1 - self.miss(np.empty((0, 2))))
-        return math.ceil(self.likelihood.least_area(max(wanted, 0)) / self.spot.area - 1e-9)
+        """No fewer new samples can do: each adds at most one hot spot's area, if it detects."""
+        spot, left = self.spot, self.miss(NO_POINTS)
+        # A confidence that was itself integrated may be a trifle high.
+        confidence = self.confidence * (1 - 2e-4) if spot.position_error else self.confidence
+        area = self.likelihood.least_area(max(confidence - (1 - left), 0))
+        bound = area / (spot.detection * spot.area)
+        if not spot.is_sure and area:
+            bound = max(bound, self._repeats_needed(left, 1 - confidence + 1e-12))
+        return math.ceil(bound - 1e-9)
+
+    def _repeats_needed(self, left: float, allowed: float) -> float:
+        """A bound from how often ground must be sampled to bring a miss rate of ``left`` down.
+
+        No sample finds the hot spot more surely than one planned at the centre of a disc of its
+        area. By Jensen's inequality, it is then best if all that is left is sampled equally often.
+        """
+        spot, lands = self.spot, 1.0
+        if spot.position_error:
+            lands = -math.expm1(-spot.radius * spot.short / (2 * spot.position_error**2))
+        if spot.detection * lands == 1:
+            return 0.0
+        rounds = math.log(allowed / left) / math.log1p(-spot.detection * lands)
+        return rounds * max(1, left * self.likelihood.mass.sum() * lands / spot.area)
 
     def require_reachable(self) -> None:
         """Refuse a target beyond the size limit, or one that undrillable ground rules out."""
         site, spot = self.site, self.spot
-        limits.SAMPLES.check(
-            self.lower_bound(),
-            f"check that --radius {spot.radius:g} is in metres, or split the site",
-        )
+        remedy = f"check that --radius {spot.radius:g} is in metres, or split the site"
+        if not spot.is_sure:
+            remedy = f"check --position-error and --detection, {remedy}"
+        limits.SAMPLES.check(self.lower_bound(), remedy)
         if site.obstacles.is_empty and not site.setback:
             return
         ground = site.ground.geometry.simplify(spot.short / 2000)
+        if spot.position_error:
+            ground = ground.buffer(TAIL * spot.position_error)
         sources = shapely.geometrycollections(
             [*shapely.get_parts(ground), *shapely.points(site.existing.xy)]
         )
@@ -203,6 +265,7 @@ def smallest_radius(
     target: Target, n: int, effort: str, rng: np.random.Generator, progress: Progress
 ) -> tuple[Array, float]:
     """The ``n`` samples that have the confidence for the smallest hot spot, and its radius."""
+    _require_detections(target, n)
     area = target.likelihood.least_area(target.confidence) / (n + len(target.site.existing))
     radius, best = 1.1 * math.sqrt(area / (math.pi * target.spot.shape)), None
     stages = [effort] if target.confidence == 1 else ["quick", "quick", effort, "quick"]
@@ -212,6 +275,8 @@ def smallest_radius(
         if best is None or met < radius:
             best, radius = xy, met
     best = present(best)
+    if not target.spot.is_sure:
+        radius = _accurate_radius(target, best, radius)
     # Round up to four figures, and step until the exact method agrees.
     decimals = 3 - math.floor(math.log10(radius))
     radius = round(radius, decimals)
@@ -221,3 +286,38 @@ def smallest_radius(
         progress(1)
         radius = round(radius + 10**-decimals, decimals)
     return best, radius
+
+
+def _require_detections(target: Target, n: int) -> None:
+    """However large the hot spot, every sample in it may fail."""
+    count, detection = n + len(target.site.existing), target.spot.detection
+    least = (1 - detection) ** count
+    if detection < 1 and least >= (1 - target.confidence) * (1 - 100 * _SLACK):
+        raise UnreachableError(
+            f"A confidence of {100 * target.confidence:g}% cannot be reached for a hot spot of any "
+            f"size: with --detection {detection:g}, {counted(count)} can give at most "
+            f"{hit_probability(least)}; raise -n or lower --confidence."
+        )
+
+
+def _accurate_radius(target: Target, xy: Array, rough: float) -> float:
+    """Where the rate hardly changes with the radius, the rough one is too far off to step from."""
+
+    def excess(radius: float) -> float:
+        return target.at(radius).miss(xy) - (1 - target.confidence) * (1 - 20 * _SLACK)
+
+    return _radius_without(excess, rough, 1.002, math.inf)
+
+
+def _radius_without(
+    excess: Callable[[float], float], guess: float, step: float, widest: float
+) -> float:
+    """The radius at which a falling excess is zero, or one beyond ``widest`` if there is none."""
+    excess, low, high = cache(excess), guess, guess
+    while excess(low) <= 0:
+        low, high, step = low / step, low, min(step**2, 2)
+    while excess(high) > 0:
+        if high > widest:
+            return high
+        low, high, step = high, high * step, min(step**2, 2)
+    return brentq(excess, low, high, rtol=1e-4)

@@ -16,8 +16,9 @@ import shapely
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ....base.arrays import Array
+from ....base.arrays import NO_POINTS, Array, blocks
 from ....base.progress import Progress
+from ....criteria.displaced.stencils import search_miss_rate
 from ....criteria.distance import MeanDistance
 from ....criteria.likelihood import Likelihood
 from ....criteria.miss import HotSpot, MissRate
@@ -25,7 +26,7 @@ from ....geometry import shapes
 from ....geometry.cells import covering_cells
 from ....geometry.ground import Ground
 from ....geometry.lattice import Lattice, LatticeArea
-from ....search.descent import descend
+from ....search.descent import Objective, descend
 from ....search.dynamics import shake
 from ....search.starts import greedy_cover, k_means
 
@@ -67,10 +68,10 @@ class Cover:
         )
 
     @cached_property
-    def miss(self) -> MissRate:
+    def miss(self) -> Objective:
         """The criterion as the search sees it: a light outline and a few directions."""
         bearings = self.spot.bearings(min(23, 2 * round(1.7 / self.spot.shape) + 1))
-        return MissRate(self.light, self.spot, bearings, self.fixed)
+        return search_miss_rate(self.light, self.spot, bearings, self.fixed)
 
 
 def best_cover(
@@ -92,7 +93,9 @@ class _Search:
         self.batch = max(2, round(work.layouts * min(1, math.sqrt(100 / n))))
         area, spot = cover.light.site.area, cover.spot
         # The dynamics need one shape, so an ellipse of unknown direction goes as a disc.
-        self.spot = spot if spot.has_direction else HotSpot(math.sqrt(spot.area / math.pi))
+        # They only order the samples, and leave errors of position and detection to the polish.
+        disc = HotSpot(math.sqrt(spot.area / math.pi))
+        self.spot = spot.surely_found if spot.has_direction else disc
         self.to_circle = self.spot.to_circle(self.spot.angle or 0)
 
         size = max(math.sqrt(spot.area / 30), math.sqrt(area / (20_000 + 20 * n)))
@@ -101,7 +104,11 @@ class _Search:
         self.cells, self.size = cells.xy, cells.size
         self.mass = cells.weight * cover.light.weight_at(cells.xy).clip(1e-9)
         self.places = cover.ground.project(cells.xy)
-        self.reach = min(self.spot.short, math.sqrt(area)) / 2
+        self.reach = min(max(self.spot.short, spot.position_error), math.sqrt(area)) / 2
+        # Where a sample often fails, likely ground may deserve a second before the rest has one.
+        stray = spot.position_error / math.sqrt(spot.radius * spot.short)
+        self.fails = 1 - spot.detection / (1 + 0.8 * stray + 2 * stray**2)  # roughly, in its disc
+        self.repeats = spot.detection < 1 or (stray > 0 and not cover.likelihood.is_uniform)
 
     def run(self, progress: Progress, near: Array | None) -> Array:
         spread, settled = self._starts(progress.part(0, 0.05), near)
@@ -143,7 +150,9 @@ class _Search:
         unreached = self.mass * (self._nearest(cover.fixed)[0][:, 0] > 1)
         for k in range(self.batch):
             progress(k / self.batch)
-            if k % 4 == 1:
+            if k % 4 == 1 and self.repeats:
+                spread.append(self._add(NO_POINTS, n))
+            elif k % 4 == 1:
                 spread.append(self.places[greedy_cover(self._reaches, unreached, n, rng)])
             else:
                 weight = self.mass.clip(max=np.quantile(self.mass, 0.7))
@@ -238,15 +247,37 @@ class _Search:
         distance, owner = self._nearest(np.concatenate([xy, self.cover.fixed]))
         alone = (distance[:, 0] <= 1) * (distance[:, 1] - 0.9).clip(0, 0.3)
         loss = np.bincount(owner[:, 0], self.mass * alone, len(xy))[: len(xy)]
+        if self.repeats:
+            cell, sample = self._under(xy)
+            loss = np.bincount(sample, self._left(xy)[cell], len(xy))
         return xy[np.argsort(loss * self.rng.uniform(1, 1.5, len(xy)))[count:]]
 
     def _add(self, xy: Array, count: int) -> Array:
-        """Add samples in large gaps."""
+        """Add samples in large gaps or, a few at a time, where most is left to find."""
+        if self.repeats:
+            for few in blocks(count, math.ceil(count / 10)):
+                need = self._left(xy) * self.rng.exponential(size=len(self.cells))
+                xy = self._with_more(xy, need, few.stop - few.start)
+            return xy
         distance = self._nearest(np.concatenate([xy, self.cover.fixed]))[0][:, 0]
         need = self.mass * (distance - 0.9).clip(0, 0.2) * self.rng.exponential(size=len(distance))
+        return self._with_more(xy, need, count)
+
+    def _with_more(self, xy: Array, need: Array, count: int) -> Array:
         added = self.places[greedy_cover(self._reaches, need, count, self.rng)]
         jitter = self.rng.normal(scale=self.reach / 20, size=added.shape)
         return np.concatenate([xy, self.cover.ground.project(added + jitter)])
+
+    def _left(self, xy: Array) -> Array:
+        """Each cell's mass, times about the chance that the samples over it all fail."""
+        cell, _ = self._under(np.concatenate([xy, self.cover.fixed]))
+        return self.mass * self.fails ** np.bincount(cell, minlength=len(self.cells))
+
+    def _under(self, xy: Array) -> tuple[Array, Array]:
+        """Each pair of a cell and a sample whose disc holds it."""
+        cells, samples = (cKDTree(places @ self.to_circle) for places in (self.cells, xy))
+        near = cells.sparse_distance_matrix(samples, 1, output_type="ndarray")
+        return near["i"], near["j"]
 
     def _nearest(self, xy: Array) -> tuple[Array, Array]:
         """Distance, in radii, from each cell to its two nearest samples, and their numbers."""

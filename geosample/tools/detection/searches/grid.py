@@ -109,6 +109,8 @@ class Grids:
     def by_confidence(self, target: Target, progress: Progress) -> Lattice:
         """The centred grid of fewest nodes that meets a target, scanning from wide to narrow."""
         score, allowed = miss_score(target), 1 - target.confidence
+        # The score is only near the miss rate, and less so where it is taken on cells.
+        doubt = 0.005 if target.spot.position_error else 0.002
         area = self.site.area / max(1, target.lower_bound())
         spacing = first = 1.2 * math.sqrt(area / self.pattern.aspect)
         best, fewest, stop = None, math.inf, 0.0
@@ -117,7 +119,7 @@ class Grids:
             lattice = self.centred(float(f"{spacing:.4g}"))
             xy = self.nodes(lattice)
             miss = score(xy)
-            close = miss <= allowed + 0.002 and 0 < len(xy) < fewest
+            close = miss <= allowed + doubt and 0 < len(xy) < fewest
             if close and target.is_met(self.site.settle(xy)):
                 best, fewest, stop = lattice, len(xy), stop or 0.96 * spacing
             elif best is None and len(xy) > min(

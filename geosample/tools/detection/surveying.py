@@ -1,0 +1,67 @@
+"""What a plan gives at several errors of position, so that the user knows how well to survey."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.phrases import hit_probability
+from ...criteria.displaced.expected import expected_miss_rate
+from ...criteria.likelihood import Likelihood
+from ...criteria.miss import HotSpot
+from ...result import Result, Rows
+from . import wording
+
+TABLE = "table_of_errors"  # where a portfolio's totals leave the function that makes it
+_TITLE = "Chance of a hit if samples are taken off their planned positions"
+_ERRORS = (0.0, 1.0, 2.0, 5.0)
+_RADIUS_95 = 2.4477  # of a round Gaussian error, in standard deviations
+
+
+class Part(NamedTuple):
+    """As much of a site as one plane holds: its planned and fixed samples, and its weight."""
+
+    likelihood: Likelihood
+    planned: Array
+    fixed: Array
+    weight: float = 1.0
+
+
+def plan_table(parts: list[Part], spots: list[HotSpot]) -> dict[str, Rows]:
+    """One plan, with a column for each radius."""
+    return table({f"Radius {spot.radius:g} m": (parts, spot) for spot in spots})
+
+
+def table(columns: dict[str, tuple[list[Part], HotSpot]], subject: str = "") -> dict[str, Rows]:
+    """A row for each error, the stated one among them, and a column for each plan and hot spot."""
+    parts, like = next(iter(columns.values()))
+    if not any(len(part.planned) for part in parts):
+        return {}
+    rows = [["Position error (standard deviation)", "95% of samples within", *columns]]
+    for error in sorted({*_ERRORS, like.position_error}):
+        name = f"{error:g} m" if error else "None"
+        if error == like.position_error:
+            name += " (assumed above)"
+        chances = [
+            _chance(parts, replace(spot, position_error=error)) for parts, spot in columns.values()
+        ]
+        rows.append([name, f"{_RADIUS_95 * error:.3g} m", *chances])
+    return {_TITLE + subject: rows}
+
+
+def _chance(parts: list[Part], spot: HotSpot) -> str:
+    rates = [expected_miss_rate(part.likelihood, part.planned, part.fixed, spot) for part in parts]
+    rate = float(np.average(rates, weights=[part.weight for part in parts]))
+    # Directions are sampled, so they prove no certainty.
+    return hit_probability(rate if rate or spot.has_direction else 1e-9)
+
+
+def overall(spot: HotSpot, result: Result) -> Result:
+    """A portfolio's result, with its table of errors and a word on what its rates allow for."""
+    result.listings = result.summary.pop(TABLE, None)
+    if not spot.is_sure:
+        result.conclusion += f" The miss rates allow for {wording.allowance(spot)}."
+    return result
