@@ -19,8 +19,11 @@ def read_ods(book: zipfile.ZipFile) -> list[Sheet]:
     sheets, style = [], ""
     raised: set[str] = set()
     hidden: set[str] = set()
+    struck: set[str] = set()
     stream = events(book, "content.xml")
     for tag, attributes, _ in stream:
+        if attributes.get("style:text-line-through-style", "none") != "none":
+            struck.add(style)
         if tag == "style":
             style = attributes.get("style:name", "")
         elif re.match(r"super|[1-9]", attributes.get("style:text-position", "")):
@@ -29,12 +32,12 @@ def read_ods(book: zipfile.ZipFile) -> list[Sheet]:
             hidden.add(style)
         elif tag == "table":
             sheet = Sheet(attributes["table:name"], attributes.get("table:style-name") in hidden)
-            _fill(sheet, stream, raised)
+            _fill(sheet, stream, raised, struck)
             sheets.append(sheet)
     return sheets
 
 
-def _fill(sheet: Sheet, stream: Iterator[Event], raised: set[str]) -> None:
+def _fill(sheet: Sheet, stream: Iterator[Event], raised: set[str], struck: set[str]) -> None:
     row, rows, place, described = 1, 0, 0, 0
     for tag, attributes, _ in stream:
         if tag == "/table":
@@ -54,8 +57,9 @@ def _fill(sheet: Sheet, stream: Iterator[Event], raised: set[str]) -> None:
             value = _value(attributes, sheet.text(row, _runs(stream, f"/{tag}", raised)))
             if value != "" and tag == "table-cell" and min(rows, across) > 0:
                 TABLE_CELLS.check(len(sheet.values) + rows * across, "save the sheet as CSV")
+                is_struck = attributes.get("table:style-name") in struck
                 for k in range(rows * across):
-                    sheet.put(row + k // across, place + k % across, value)
+                    sheet.put(row + k // across, place + k % across, value, is_struck=is_struck)
                 down = int(attributes.get("table:number-rows-spanned", 1))
                 right = int(attributes.get("table:number-columns-spanned", 1))
                 if down * right > 1:

@@ -31,6 +31,7 @@ class Sheet:
     hidden_columns: list[range] = field(default_factory=list)
     footnoted: list[int] = field(default_factory=list)  # rows where a number lost a raised mark
     flagged: list[int] = field(default_factory=list)  # rows where a format marks a non-detect
+    struck: list[int] = field(default_factory=list)  # rows with a cell that is struck out
 
     def number(self, row: int, shown: float | str) -> float | str:
         """A number as its format shows it."""
@@ -38,7 +39,7 @@ class Sheet:
             self.flagged.append(row)
         return shown
 
-    def put(self, row: int, place: int, value: Any) -> None:
+    def put(self, row: int, place: int, value: Any, *, is_struck: bool = False) -> None:
         if isinstance(value, str):
             value = value.strip(SPACES)
         if value != "":
@@ -47,6 +48,8 @@ class Sheet:
             self.values.append(value)
             self.rows.append(row)
             self.places.append(place)
+            if is_struck:
+                self.struck.append(row)
 
     def text(self, row: int, runs: list[Run]) -> str:
         """Text without its footnote marks. Powers, and raised flags such as U, are kept."""
@@ -94,6 +97,11 @@ class Sheet:
             warn(
                 f"Hidden columns of {where} are read like the rest (numbers {listing(hidden, 8)}); "
                 "delete any that should not count."
+            )
+        if self.struck:
+            warn(
+                f"Struck-out cells of {where} are read like the rest (rows: "
+                f"{listing(sorted(set(self.struck)), 8)}); empty any that should not count."
             )
         if self.flagged:
             warn(

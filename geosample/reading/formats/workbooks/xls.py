@@ -54,7 +54,8 @@ def _sheet(xlrd: Any, book: Any, source: Any) -> Sheet:
                 value = sheet.text(row + 1, runs)
             else:
                 value = shown_text(value, code)
-            sheet.put(row + 1, place, value)
+            font = book.font_list[book.xf_list[cell.xf_index].font_index]
+            sheet.put(row + 1, place, value, is_struck=bool(font.struck_out))
     return sheet
 
 

@@ -24,6 +24,7 @@ class _Shared:
     strings: list[list[Run]]
     formats: list[str]
     from_1904: bool
+    struck: set[int]  # styles
 
 
 def read_xlsx(book: zipfile.ZipFile) -> list[Sheet]:
@@ -34,6 +35,7 @@ def read_xlsx(book: zipfile.ZipFile) -> list[Sheet]:
         [runs for part in _parts(related, "sharedStrings") for runs in _strings(book, part)],
         [code for part in _parts(related, "styles") for code in _formats(book, part)],
         any(tag == "workbookPr" and a.get("date1904") in _TRUE for tag, a, _ in listed),
+        {style for part in _parts(related, "styles") for style in _struck_styles(book, part)},
     )
     sheets = []
     for attributes in (a for tag, a, _ in listed if tag == "sheet"):
@@ -103,13 +105,29 @@ def _formats(book: zipfile.ZipFile, part: str) -> list[str]:
     return [codes.get(number, "") for number in used]
 
 
+def _struck_styles(book: zipfile.ZipFile, part: str) -> list[int]:
+    fonts: list[bool] = []
+    used, within = [], ""
+    for tag, attributes, _ in events(book, part):
+        if tag in ("fonts", "cellXfs", "/fonts", "/cellXfs"):
+            within = tag
+        elif tag == "font" and within == "fonts":
+            fonts.append(False)
+        elif tag == "strike" and within == "fonts" and fonts:
+            fonts[-1] = attributes.get("val", "1") in _TRUE
+        elif tag == "xf" and within == "cellXfs":
+            used.append(int(attributes.get("fontId", 0)))
+    return [style for style, font in enumerate(used) if any(fonts[font : font + 1])]
+
+
 def _fill(sheet: Sheet, stream: Iterator[Event], shared: _Shared) -> None:
     row, place = 0, -1
     for tag, attributes, _ in stream:
         if tag == "c":
             reference = attributes.get("r")
             place = _place(reference.rstrip("0123456789")) if reference else place + 1
-            sheet.put(row, place, _cell(sheet, row, attributes, stream, shared))
+            value = _cell(sheet, row, attributes, stream, shared)
+            sheet.put(row, place, value, is_struck=int(attributes.get("s", 0)) in shared.struck)
         elif tag == "row":
             row, place = int(attributes.get("r", row + 1)), -1
             if attributes.get("hidden") in _TRUE:

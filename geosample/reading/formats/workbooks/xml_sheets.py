@@ -14,11 +14,14 @@ _NAMED_FORMATS = {"Percent": "0%", "Fixed": "", "Standard": "", "Scientific": ""
 def read_xml_sheets(stream: Iterator[Event]) -> list[Sheet]:
     sheets: list[Sheet] = []
     formats: dict[str, str] = {}
+    struck: set[str] = set()
     style, row, place, described = "", 0, -1, -1
     for tag, prefixed, text in stream:
         attributes = {name.rpartition(":")[2]: value for name, value in prefixed.items()}
         if tag == "Style":
             style = attributes.get("ID", "")
+        elif tag == "Font" and attributes.get("StrikeThrough") == "1":
+            struck.add(style)
         elif tag == "NumberFormat":
             code = attributes.get("Format", "")
             is_named = code in _NAMED_FORMATS or code.startswith("General")
@@ -41,7 +44,8 @@ def read_xml_sheets(stream: Iterator[Event]) -> list[Sheet]:
             place = int(attributes.get("Index", place + 2)) - 1
             down, right = (int(attributes.get(f"Merge{way}", 0)) for way in ("Down", "Across"))
             code = formats.get(attributes.get("StyleID", ""), "")
-            sheets[-1].put(row, place, _cell(sheets[-1], row, stream, code))
+            value = _cell(sheets[-1], row, stream, code)
+            sheets[-1].put(row, place, value, is_struck=attributes.get("StyleID") in struck)
             if down or right:
                 sheets[-1].merges.append((row, place, row + down, place + right))
             place += right
