@@ -75,7 +75,9 @@ def _normal(entity: Record) -> tuple[float, float, float]:
 
 
 def _lifted(entity: Record, xy: Array, elevation: float) -> Array:
-    return np.column_stack([xy, np.full(len(xy), elevation)]) @ axes(entity)
+    # Damaged numbers give coordinates that are not finite, which are refused later.
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.column_stack([xy, np.full(len(xy), elevation)]) @ axes(entity)
 
 
 def _points(record: Record, code: int = 10) -> Array:
