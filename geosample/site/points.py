@@ -38,7 +38,9 @@ class Points:
         """Several sets as one, each keeping its IDs."""
         if len(sets) < 2:
             return sets[0] if sets else cls()
-        tables = [pd.DataFrame(one.layer.table).assign(sample_id=one.ids() or "") for one in sets]
+        # Their shapes may be in different CRSs, and ``xy`` stands for them.
+        plain = [pd.DataFrame(one.layer.table).select_dtypes(exclude="geometry") for one in sets]
+        tables = [t.assign(sample_id=one.ids() or "") for t, one in zip(plain, sets, strict=True)]
         table = pd.concat([t[["sample_id", *t.columns.drop("sample_id")]] for t in tables])
         layer = Layer(table, listing(one.layer.name for one in sets))
         return cls(np.concatenate([one.xy for one in sets]), layer)
