@@ -19,7 +19,7 @@ from ..geometry import shapes
 from ..geometry.crs import parse_crs
 from . import columns
 from .axis_order import easting_first
-from .coordinates import coordinate_columns, coordinates
+from .coordinates import WKT_START, coordinate_columns, coordinates
 from .formats.gdal import gdal_call
 from .layer import Layer
 from .request import Request
@@ -33,6 +33,8 @@ _SRID = re.compile(r"^\s*SRID=(\d+);", re.IGNORECASE)
 def with_shapes(layer: Layer, reading: Reading, request: Request) -> Layer:
     """Shapes from a WKT column or, where shapes are wanted, from rows of corners."""
     table, wkt = layer.table, columns.find(layer.columns, columns.WKT)
+    if wkt is not None and _holds_names(layer, wkt, reading):
+        wkt = None
     if wkt is None:
         if request.points:
             return layer
@@ -51,6 +53,13 @@ def with_shapes(layer: Layer, reading: Reading, request: Request) -> Layer:
         raise InputError(f"The WKT in {layer.rows(bad)} is broken; correct it.")
     crs = parse_crs(f"EPSG:{codes[0]}") if len(codes) and int(codes[0]) else None
     return replace(layer, table=gpd.GeoDataFrame(table.drop(columns=wkt), geometry=found, crs=crs))
+
+
+def _holds_names(layer: Layer, column: str, reading: Reading) -> bool:
+    """Whether a column that is headed like WKT holds none, in a table with other coordinates."""
+    if any(WKT_START.match(str(cell)) for cell in layer.table[column]):
+        return False
+    return any(coordinate_columns(layer, reading, strict=False))
 
 
 def _straightened(curves: Array, name: str) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from dataclasses import replace
 from itertools import repeat
 
@@ -11,6 +12,9 @@ import numpy as np
 
 from ....errors import InputError
 from ..grid import SPACES, Grid
+
+# The apostrophe that keeps a spreadsheet from running text as a formula.
+_MARKED_AS_TEXT = re.compile(r"'[-=+@]")
 
 
 def split(text: str, delimiter: str, name: str, most: int | None = None) -> Grid:
@@ -36,6 +40,8 @@ def split(text: str, delimiter: str, name: str, most: int | None = None) -> Grid
         raise InputError(
             f"Row {reader.line_num} of {name} is broken ({error}); correct it."
         ) from None
+    if _MARKED_AS_TEXT.search(start):
+        flat = [cell[1:] if _MARKED_AS_TEXT.match(cell) else cell for cell in flat]
     values = np.array(list(map(str.strip, flat, repeat(SPACES))), dtype=object)
     numbers, widths = np.array(lines, dtype=int), np.array(counts, dtype=int)
     places = np.arange(len(values)) - np.repeat(np.cumsum(widths) - widths, widths)
