@@ -11,6 +11,7 @@ import shapely
 
 from ...base import checks
 from ...base.arrays import Array
+from ...base.phrases import counted
 from ...criteria.surroundings import Rule
 from ...errors import InputError, warn
 from ...result import Features, FurtherLayer, Result
@@ -198,7 +199,9 @@ def _overall(portfolio: Result) -> Result:
     """A portfolio's result, with its groups' marks and what must be said of their exceedances."""
     rows = [row for group in portfolio.groups.values() for row in group.summary["exceedances"]]
     portfolio.summary["exceedances"] = rows
-    portfolio.conclusion += wording.caveats(rows)
+    n = portfolio.summary["n"]
+    said = portfolio.conclusion.replace(counted(n, "sample"), counted(n, "new boring"), 1)
+    portfolio.conclusion = said + wording.caveats(rows)
     portfolio.marks = stepout_map.overview(portfolio)
     return portfolio
 
