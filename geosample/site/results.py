@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..base import checks
 from ..base.arrays import Array
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..geostats.kriging import SAME_PLACE
 from ..reading.results.model import ResultRequest, Results
 from ..reading.results.reader import read_results
@@ -94,6 +94,8 @@ def place_results(
         request = replace(request, analytes=levels.names, must_exist=False, others=others)
     results = read_results(source, site.reading, request)
     table = _placed(site, results, whole)
+    if (intervals := options.intervals) is not None:
+        _warn_of_other_unit(intervals, results)
     if levels is None:
         limit = np.nan if threshold is None else checks.number("threshold", threshold)
         return SiteResults(results, table.assign(limit=limit))
@@ -103,6 +105,23 @@ def place_results(
             f"No analyte of {results.name} has a limit in {levels.name}; check their names."
         )
     return SiteResults(results, table.assign(limit=table["analyte"].map(limits).astype(float)))
+
+
+def _warn_of_other_unit(intervals: Intervals, results: Results) -> None:
+    """Boundaries that fit the samples only in feet or centimetres were probably meant so."""
+    ends = results.table[["depth_from", "depth_to"]].to_numpy(float)
+    ends, bounds = np.unique(ends[ends > 0]), np.array(intervals.bounds)
+
+    def fitting(metres: float) -> int:
+        return int(np.isclose(bounds[:, None] * metres, ends).any(axis=1).sum())
+
+    for name, metres in (("ft", 0.3048), ("cm", 0.01), ("in", 0.0254)):
+        if not fitting(1) and 2 * fitting(metres) >= (bounds > 0).sum():
+            warn(
+                f"--depths is in metres, but fits the samples of {results.name} in {name}; if "
+                f"that was meant, pass --depths {','.join(f'{b * metres:g}' for b in bounds)}."
+            )
+            return
 
 
 def _placed(site: Site, results: Results, whole: bool) -> pd.DataFrame:
