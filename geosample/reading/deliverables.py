@@ -48,7 +48,7 @@ def read_deliverable(source: Any, reading: Reading, known: tuple[str, ...] = ())
             results = replace(found.results, origin=Origin.of(path), warnings=tuple(warnings))
             return Deliverable(_placed(results, reading), found.locations)
     column = known[0] if known else None
-    results = as_layer(source, "The results", reading, points=True, column=column)
+    results = as_layer(source, "the table of results", reading, points=True, column=column)
     return Deliverable(results if results.has_shapes else _with_chainage(_upright(results, known)))
 
 

@@ -19,19 +19,23 @@ from .layer import Layer
 
 _NUMBER = r"[-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?"
 _ND = (
-    r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on)[ -]?detect(?:ed)?|不検出|未檢出|未检出"
+    r"n\.? ?d\.?|bdl|bql|b?lo[dqr]|m?dl|rl|n\.n\.|n(?:ot|on|one)[ -]?detect(?:ed)?"
+    "|不検出|未檢出|未检出"
 )
 _SIMPLE = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
-_PLAIN = re.compile(rf"({_NUMBER}) ?(?:j[-+b]?|[bd*])?")  # flags on results that are usable
+_USABLE = r"(?:[ ,]?(?:j[-+]?|[bd*])|[ ,][eh]|(?<=[a-z])[eh]){0,3}"  # flags that leave it a result
+_PLAIN = re.compile(rf"({_NUMBER}){_USABLE}")
+_POWER = re.compile(r"(?<=\d) ?[x×*] ?10(?:\^([-+]?\d+)|(-\d+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))$")
 _UNIT = re.compile(r"(?<=\d) ?([mμun]?g/k?[gl]|pp[mb])$")
 _BELOW = re.compile(
-    rf"(?:(?:{_ND}) ?)?(?:<=?|≤) ?({_NUMBER}) ?(?:uj?)?|({_NUMBER}) ?(?:uj?|{_ND}|未満)"
-    rf"|(?:{_ND}) ?\( ?<? ?({_NUMBER}) ?\)"
+    rf"(?:(?:{_ND}) ?)?(?:<=?|≤) ?({_NUMBER}) ?u?{_USABLE}"
+    rf"|({_NUMBER}) ?(?:u{_USABLE}|{_ND}|未満)|(?:{_ND}) ?\( ?<? ?({_NUMBER}) ?\){_USABLE}"
 )
-_NO_LIMIT = re.compile(rf"<? ?(?:{_ND})|u")
+_NO_LIMIT = re.compile(rf"<? ?(?:{_ND})|u|< ?(?:bg|nw?g|l[dq]|[pe]ql|mrl)")
 _LIMIT_NAME = re.compile(r"lo[dqr]|m?dl|rl")
 _EMPTY = re.compile(
-    r"|-+|[—–.]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed"
+    r"|-+|[—–./]|#?n\.?/?a\.?|nan|null|none|n\.?[st]\.?|not (?:analy[sz]|test|sampl)ed"
+    r"|ndp|ins|i/s|insufficient(?: sample)?"
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FORM = str.maketrans("23456789", "11111111")  # numbers of one form fit the same marks
@@ -142,6 +146,9 @@ def _parts(cell: Any) -> tuple[str, bool, bool, str]:
 def _text(cell: Any) -> str:
     if not isinstance(cell, str):
         return "" if cell is None or pd.isna(cell) is True else str(cell).lower()
+    if "10" in cell and (power := _POWER.search(cell)):
+        exponent = unicodedata.normalize("NFKC", "".join(filter(None, power.groups())))
+        cell = f"{cell[: power.start()]}e{exponent}"
     if cell.isascii():
         return " ".join(cell.lower().split())
     # Folding would turn 10² into 102.

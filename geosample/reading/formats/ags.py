@@ -18,6 +18,7 @@ from . import encodings
 _SAMPLE_KEYS = ["LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID"]
 _DEPTHS = ("SAMP_TOP", "SAMP_BASE", "SPEC_DPTH", "SPEC_BASE")
 _START = re.compile(rb'(\xef\xbb\xbf)?\s*("GROUP","\w{4}",*\s+"HEADING"|"\*\*PROJ")')
+_LEACHED = re.compile(r"(?i)leach|eluat|cen ?\d+[_:-]1(?!\d)")
 _USED = ("LOCA", "SAMP", "ABBR", "ERES", "ELRG")
 
 
@@ -71,6 +72,8 @@ class AgsFile:
             given = table[name] if name in table else pd.Series("", table.index, object)
             names = self._abbreviations(code)
             table[name] = given.where(given != "", table[code].map(lambda c: names.get(c) or c))
+        if (leached := self._leached(table, f"{kind}_MATX")).any():
+            table["matrix description"] = leached.map({True: "leachate", False: ""})
         samples = self.groups.get("SAMP", _Group())
         keys = [key for key in _SAMPLE_KEYS if key in table and key in samples.headings]
         if "SAMP_TOP" in keys and "SAMP_BASE" in samples.headings and "SAMP_BASE" not in table:
@@ -82,6 +85,16 @@ class AgsFile:
                 table.insert(list(table).index("SAMP_TOP") + 1, "SAMP_BASE", found)
                 units = {**units, "SAMP_BASE": samples.units.get("SAMP_BASE", "")}
         return table.rename(columns={c: f"{c} ({units[c]})" for c in _DEPTHS if units.get(c)})
+
+    def _leached(self, table: pd.DataFrame, matrix: str) -> pd.Series:
+        """Rows that are of leachate by the definition of their matrix, or their specimen's name."""
+        found = pd.Series(False, table.index)
+        if matrix in table:
+            meanings = self._abbreviations(matrix).items()
+            found |= table[matrix].isin([code for code, text in meanings if _LEACHED.search(text)])
+        if "SPEC_REF" in table:
+            found |= table["SPEC_REF"].isin([*filter(_LEACHED.search, set(table["SPEC_REF"]))])
+        return found
 
     def _abbreviations(self, heading: str) -> dict[str, str]:
         table = self.groups.get("ABBR", _Group()).table()

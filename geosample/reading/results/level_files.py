@@ -13,6 +13,7 @@ from ...errors import InputError, warn
 from .. import columns
 from ..formats import encodings, kinds
 from ..formats.grid import Grid
+from ..formats.tables import labels
 from ..formats.tables.files import require_readable_size
 from ..formats.tables.header import HEADER_ROWS, distinct
 from ..formats.tables.text import split
@@ -26,6 +27,7 @@ from .substances import cas_number, is_known
 from .units import parse_unit
 
 LAYOUT = "give it the columns analyte, limit and perhaps unit"
+TITLE_UNIT = "(unit of the title)"
 _ANALYTE = re.compile(
     r"(analyte|chem(ical)?|substance|parameter|param|determinand|determinant|compound|contaminant"
     r"|constituent|element|pollutant|metal|stoff?|paramètre)s?(name)?|name|.*(物質|物质|項目|项目)名?"
@@ -104,7 +106,23 @@ def _table(grid: Grid, *, is_text: bool) -> pd.DataFrame:
             "perhaps from a comma in a name or a number; quote such cells."
         )
     names = distinct([name or f"column {k + 1}" for k, name in enumerate(names)])
-    return pd.DataFrame(body.cells, body.rows, names)
+    table = pd.DataFrame(body.cells, body.rows, names)
+    units = _units_of_titles(grid)[len(grid) - len(body) :]
+    return table.assign(**{TITLE_UNIT: units}) if any(units) else table
+
+
+def _units_of_titles(grid: Grid) -> list[str]:
+    """For each row, the unit in the title or the section's heading that it stands under."""
+    units, of_all, unit, has_begun = [], "", "", False
+    for row in range(len(grid)):
+        cells = [cell for cell in grid.texts(row) if cell]
+        if len(cells) == 1 and not is_known(cells[0]):
+            said = labels.title_unit(cells[0])
+            of_all = of_all if has_begun else said or of_all
+            unit = said or of_all
+        has_begun |= len(cells) > 1
+        units.append(unit)
+    return units
 
 
 def _heading_row(grid: Grid) -> int | None:
@@ -134,7 +152,10 @@ def split_cell(cell: Any) -> tuple[Any, str]:
 
 def level_columns(layer: Layer) -> tuple[Any, Any, Any, Any]:
     """Those of the analyte, CAS number, unit and limit, by heading or else by cells."""
-    left = layer.columns
+    # A laboratory's reporting limit is no screening level.
+    left = [
+        c for c in layer.columns if c != TITLE_UNIT and labels.kind(str(c)) not in labels.LIMITS
+    ]
 
     def take(heading: re.Pattern[str], holds: Any) -> Any:
         named = [column for column in left if heading.fullmatch(columns.stem(column))]

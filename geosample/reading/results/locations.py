@@ -21,7 +21,8 @@ from ..paths import is_path
 from ..settings import Reading
 from ..sources import as_layer
 from ..values import is_missing, parse_numbers
-from .meaning.cells import Column, combined, folded, having, mapped
+from .meaning.cells import Column, combined, folded, having, mapped, rows_of
+from .meaning.depths import parse_depth
 from .meaning.roles import assign_roles, place_headings
 
 # What a list of samples can add to the results, unless they have one of the same group.
@@ -48,6 +49,7 @@ def locate(
     layer: Layer, found: list[Column], sheets: tuple[Layer, ...], source: Any, reading: Reading
 ) -> Located:
     """``source`` is ``--locations``, which wins over the table's own coordinates and ``sheets``."""
+    _continue_borings(layer, found, reading)
     if source is not None:
         for column in having(found, "coordinate"):
             column.role, column.note = "other", "--locations was used"
@@ -63,6 +65,25 @@ def locate(
         f"{layer.name} has no coordinates; pass --locations with a table or layer of them, to "
         f"join by ID, or name its own with --x and --y (it has: {listing(layer.columns)})."
     )
+
+
+def _continue_borings(layer: Layer, found: list[Column], reading: Reading) -> None:
+    """A boring's name is often written once, over rows that go deeper and deeper."""
+    named, measured = having(found, "location"), having(found, "depth from", "depth")
+    if not (named and measured) or not ((names := named[0].each()) == "").any():
+        return
+    depth, rows = measured[0].each(parse_depth, float)[:, 0], np.arange(len(layer))
+    goes_on = (names == "") & (np.diff(depth, prepend=np.inf) > 0)
+    if (places := _only_places(layer, reading)) is not None:
+        goes_on &= _spots(places) < 0
+    above = names[np.maximum.accumulate(np.where(goes_on, 0, rows))]
+    if (goes_on := goes_on & (above != "")).any():
+        warn(
+            "Deeper samples with no location were taken to be of the boring above them: "
+            f"{rows_of(layer, goes_on)}."
+        )
+        cells = pd.Series(above, named[0].cells.index, object, named[0].cells.name)
+        found[found.index(named[0])] = replace(named[0], cells=cells)
 
 
 def ids(found: list[Column], role: str, count: int) -> Array:

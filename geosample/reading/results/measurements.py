@@ -22,6 +22,7 @@ from .substances import identity
 from .units import split_unit
 
 _NO_DATA_CODES = (-999, -9999, -99999, -999999)
+_LOWER = re.compile(r"^([\d.]+) ?[(（]?L[)）]?$")
 _AGS_TEXT = ("eresrtxt", "elrgrtxt")
 
 
@@ -129,7 +130,7 @@ def wide_measures(found: list[Column], values: tuple[str, ...]) -> list[Measure]
 def read_measure(layer: Layer, measure: Measure, mark: str | None) -> Measurements:
     result = measure.result
     remarks: list[Remark] = []
-    read = parse_numbers(layer, result.cells, mark)
+    read = parse_numbers(layer, _with_signs(layer, result), mark)
     value, below, bad, unit = read.numbers, read.below, read.bad, read.units
     is_blank, reported = result.each(lambda word: not word, bool), np.zeros(len(layer), dtype=bool)
     faulty = [(result, bad)]
@@ -150,11 +151,14 @@ def read_measure(layer: Layer, measure: Measure, mark: str | None) -> Measuremen
     below = below | (bits & flags.BELOW > 0)
     unit = _unit(measure, "unit", unit, analyte_of(result.heading)[1])
     limit, limit_unit = _limits(layer, measure, mark, unit)
+    after = "; it was taken as a non-detect at the detection limit beside it."
     if not written_below:
         implied = is_blank & ~below & (limit > 0) & (bits & (flags.DETECTED | flags.ABOVE) == 0)
-        after = "; it was taken as a non-detect at the detection limit beside it."
         remarks.append(Remark(implied & ~rejected, f"{result.heading!r} is empty", after))
         below = below | implied
+    zero = (value == 0) & ~below & (limit > 0) & (bits & flags.DETECTED == 0)
+    remarks.append(Remark(zero & ~rejected, f"{result.heading!r} is 0", after))
+    below = below | zero
     at_limit = below & ~(value > 0) & (limit > 0)
     value, unit = np.where(at_limit, limit, value), np.where(at_limit, limit_unit, unit)
     fault = partial(Remark, is_fault=True)
@@ -178,6 +182,16 @@ def read_measure(layer: Layer, measure: Measure, mark: str | None) -> Measuremen
     filled |= (bits & flags.ABOVE > 0) & ~rejected
     value = np.where(below & ~(value > 0), np.nan, value)
     return Measurements(value, below, unit, filled, [one for one in remarks if one.rows.any()])
+
+
+def _with_signs(layer: Layer, result: Column) -> pd.Series:
+    """Chinese laboratories write 0.01L for <0.01. Elsewhere L says that a result may be low."""
+    if not any(map(_LOWER.fullmatch, result.words)):
+        return result.cells
+    top = "".join(map(str, [*layer.columns, *layer.table.head(20).to_numpy().ravel()]))
+    if not re.search("[\u4e00-\u9fff]", top):
+        return result.cells
+    return result.cells.map(lambda c: _LOWER.sub(r"<\1", c) if isinstance(c, str) else c)
 
 
 def _flags(measure: Measure, reported: Array, remarks: list[Remark]) -> Array:

@@ -16,7 +16,7 @@ from ...errors import InputError, warn
 from ..layer import Layer
 from ..settings import Reading
 from ..values import is_missing, is_numeric, read_numbers
-from .level_files import LAYOUT, level_columns, level_layer, split_cell
+from .level_files import LAYOUT, TITLE_UNIT, level_columns, level_layer, split_cell
 from .model import Results
 from .substances import cas_number, identity, is_known
 from .units import OTHER, convert, parse_unit, split_unit
@@ -149,6 +149,7 @@ def read_levels(source: Any, reading: Reading) -> Levels:
     analyte, cas, unit, limit = level_columns(layer)
     names, numbers, units = (_texts(layer, column) for column in (analyte, cas, unit))
     written = _texts(layer, limit)
+    titled = _texts(layer, TITLE_UNIT if TITLE_UNIT in table else None)
     values, own_units = _numbers(layer, limit, reading)
     levels = []
     for k, row in enumerate(table.index):
@@ -160,7 +161,7 @@ def read_levels(source: Any, reading: Reading) -> Levels:
             continue
         stated = own_units[k] or units[k] or split_unit(name)[1] or split_unit(limit)[1]
         text = "" if _NO_LEVEL.fullmatch(written[k]) else written[k]
-        levels.append(Level(name, number, values[k], text, stated, row))
+        levels.append(Level(name, number, values[k], text, stated or titled[k], row))
     if not any(level.written for level in levels):
         raise InputError(f"{layer.name} holds no limits; {LAYOUT}.")
     return Levels(layer.name, tuple(levels))

@@ -16,7 +16,7 @@ _NOT_SYMBOLS = {"CO", "CS", "SI"}
 # Words that leave an element what it is.
 _WHOLE = re.compile(
     r"(?<![a-z])(?:total(?: recoverable)?|tot|totaal|gesamt|aqua regia extractable"
-    r"|and (?:its )?compounds)(?![a-z])|(?<=[ (])as(?= \w)|及びその化合物|^[总總全総]",
+    r"|and (?:its )?compounds)(?![a-z])|(?<=[ (])as(?= \w)|及びその化合物|含有量|^[总總全総]",
     re.IGNORECASE,
 )
 # A part or a form of a substance, which laboratories report under the CAS number of the whole.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,8 @@ from ..layer import Layer
 from .meaning import matrices
 from .meaning.cells import Column, combined, having, rows_of
 from .meaning.roles import resemblance
+
+_DEPTH_IN_ID = re.compile(r"(\d+[.,]\d+|[(@] ?\d[-\d ]*|\d+ ?(c?m|ft|'))[ a-z')]*$")
 
 
 def name_lookalikes(layer: Layer, found: list[Column], unused: list[Column], used: Array) -> None:
@@ -45,7 +49,7 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
     for column in having(found, "", "other", "date", "sample type", "fraction", "section"):
         if column.role in ("", "other") and column.is_numeric and not _is_code(column, found):
             continue
-        read = _type_of_sample if column.role == "sample type" else str
+        read = {"sample type": _type_of_sample, "fraction": matrices.fraction}.get(column.role, str)
         words = rows.assign(word=column.each(read)[rows["at"]])
         words = words[words.groupby("same")["word"].transform("nunique") > 1]
         mask = np.isin(np.arange(len(layer)), words["at"])
@@ -58,9 +62,30 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
             keep[words["k"]] = False
         elif len(words):
             harmless[column] = mask
+    kept = np.isin(np.arange(len(layer)), table["at"][keep])
+    harmless = {column: mask & kept for column, mask in harmless.items() if (mask & kept).any()}
+    _name_depths_in_ids(layer, found, rows)
     if harmless:
         warn(_difference(layer, harmless, ", and were taken as duplicates"))
     return keep
+
+
+def _name_depths_in_ids(layer: Layer, found: list[Column], rows: pd.DataFrame) -> None:
+    """BH1_0.5 and BH1_1.5 are no duplicates, though no column gives their depths."""
+    if having(found, "depth", "depth from", "depth to"):
+        return
+    for column in having(found, "sample", "location"):
+        ends = column.each(lambda word: match[1] if (match := _DEPTH_IN_ID.search(word)) else "")
+        named = rows.assign(end=ends[rows["at"]])
+        named = named[named["end"] != ""]
+        at = named["at"][named.groupby("same")["end"].transform("nunique") > 1]
+        if len(at):
+            warn(
+                f"Samples such as {listing(map(repr, pd.unique(column.each()[at])), 2)} of "
+                f"{layer.name} share a place and seem to have depths in their names, but were "
+                "taken as duplicates; give the depths a column of their own."
+            )
+            return
 
 
 def _difference(layer: Layer, differing: dict[Column, Array], outcome: str) -> str:

@@ -17,6 +17,11 @@ from . import labels
 from .header import Header, distinct
 
 _SWALLOWED_ROW = re.compile(r"\d[,;\t|]-?[\d.,]+[,;\t|][-<\d]")
+_SECTION = re.compile(
+    r"(?i)((sub)?surface|ground|pore|shallow|deep|top|sub)? ?"
+    r"((soil|water|sediment|leachate|eluate)s?|tclp|splp|soil (gas|vapou?r))"
+    r"( samples?| results)?:?( ?[(\[].*[)\]])?"
+)
 _SUMMARY = re.compile(
     r"((grand )?total|summe?|mean|average|median|min(imum)?|max(imum)?|合計|合计|平均)\W*",
     re.IGNORECASE,
@@ -42,7 +47,31 @@ def result_table(grid: Grid, header: Header) -> pd.DataFrame:
             names.append(f"{re.sub('(?i) results?$', '', name)} reporting limit")
             # An empty result beside a limit would be a non-detect, and here it was not analysed.
             cells.append(np.where(each(is_missing, body.cells[:, k]), "", limit).astype(object))
+    for name, stated in _sections(grid, header, body).items():
+        if name not in map(labels.kind, names):
+            names.append(name)
+            cells.append(stated)
     return pd.DataFrame(np.column_stack(cells), body.rows, distinct(names), object)
+
+
+def _sections(grid: Grid, header: Header, body: Grid) -> dict[str, Array]:
+    """What lone cells among the rows, such as "Groundwater (µg/l)", say of those below them."""
+    lone = np.flatnonzero(~np.isin(grid.rows, body.rows) & (grid.rows < body.rows.max(initial=0)))
+    lone = lone[lone >= header.end]
+    titles = {
+        grid.rows[k]: words[0]
+        for k in lone
+        if len(words := [*filter(None, grid.texts(int(k)))]) == 1
+    }
+    titles = {row: text for row, text in titles.items() if _SECTION.fullmatch(text[:60])}
+    if not titles:
+        return {}
+    under = np.searchsorted(list(titles), body.rows)
+    parts = np.array([("", ""), *map(labels.split_unit, titles.values())], dtype=object)[under]
+    stated = {"matrix": parts[:, 0]}
+    if not any(labels.states_unit(n) for n in header.names if not labels.kind(n)):
+        stated["unit"] = parts[:, 1]
+    return {name: cells for name, cells in stated.items() if (cells != "").any()}
 
 
 def _body(grid: Grid, header: Header, *, of_results: bool) -> Grid:

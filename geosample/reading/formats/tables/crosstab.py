@@ -23,7 +23,6 @@ _OF_ANALYTES = ("unit", *labels.LIMITS, "cas")
 _NOT_SAMPLES = (*_OF_ANALYTES, "analyte", "aside", "guideline", "summary")
 _FLAG = re.compile(r"[<>=]|[A-Za-z*+, -]{1,5}\d?")
 _CODE = re.compile(r"(?i)[a-z]{1,6}[-_ ]?\d{1,3}(?!\d)\S*( ?\(.*\))?|.*(dup|blank).*")
-_LEACHED = re.compile(r"(?i)leach|eluat|tclp|splp|溶出|浸出")
 _MEASURED = re.compile(r"[<>]?[-\d\s.,/:–~'\"°]*\d.{0,4}|\d+.[A-Za-z]{3}.\d+.*|\d.*[NSEW]")
 
 
@@ -222,7 +221,7 @@ class _Block:
         for kind in ("qualifier", *labels.LIMITS, "cas"):
             table[kind] = part(kind)
         table["section"] = np.repeat(sections, count)
-        is_leached = each(_LEACHED.search, table["section"])
+        is_leached = each(labels.LEACHED.search, table["section"])
         table["matrix"] = np.where(is_leached, "leachate", table.get("matrix", "")).astype(object)
         # An empty cell was not analysed, unless its sample's own flag or limit says otherwise.
         kept = ~each(lambda cell: is_missing(cell) or str(cell) == "/", table["result"])

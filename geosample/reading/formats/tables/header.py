@@ -15,6 +15,7 @@ from ..grid import Grid
 from . import labels
 
 HEADER_ROWS = 100
+_BANNERS = ("", "unit", "summary")  # "Total" may head a group
 _NEAR = 15  # rows of units, limits and the like that may lie between two rows of headings
 
 
@@ -91,6 +92,7 @@ def result_header(grid: Grid, row: int, places: list[int], known: frozenset[str]
     rows = _Rows(grid, row, places, known)
     rows.look_up()
     end = rows.look_down()
+    rows.read_banners()
     return Header(rows.headings(), sorted(rows.used), end, places, rows.reporting_limits())
 
 
@@ -133,6 +135,42 @@ class _Rows:
         for between in range(top + 1, self.row):
             if not self._describes(between):
                 self._skip(between)
+
+    def read_banners(self) -> None:
+        """Units and groups such as "TCLP metals" above the analytes, and a title's unit."""
+        top = min(self.used)
+        analytes = [k for k, name in enumerate(self.names) if labels.is_analyte(name, self.known)]
+        if self.is_long or not analytes:
+            return
+        for row in range(top - 1, max(top - _NEAR, -1), -1):
+            cells = self.grid.texts(row)
+            label = labels.kind(next(filter(None, cells), ""))
+            if not any(cells[analytes[0] :]):
+                unit = labels.title_unit(" ".join(cells)) if label != "guideline" else ""
+                cells = [unit if k in analytes else "" for k in range(len(cells))]
+            elif label in labels.LIMITS:
+                self.limits.setdefault(label, row)
+                continue
+            elif any(map(is_numeric, cells)) or label not in _BANNERS or self._is_titled(cells):
+                continue
+            banner = ""
+            for k, name in enumerate(self.names):
+                # A group's name runs on to the next one; a bare unit is of its own column.
+                is_bare = labels.is_unit(banner)
+                banner = cells[k] or (self.grid.texts(row, spread=True)[k] if is_bare else banner)
+                if not name or k in self.places or labels.kind(name):
+                    continue
+                if not (self.units[k] or labels.states_unit(name)):
+                    is_unit = labels.is_unit(banner)
+                    self.units[k] = (
+                        banner.strip("()[]") if is_unit else labels.split_unit(banner)[1]
+                    )
+                if (test := labels.LEACHED.search(banner)) and not labels.LEACHED.search(name):
+                    self.names[k] = f"{test[0]} {name}"
+
+    def _is_titled(self, cells: list[str]) -> bool:
+        """Whether a row starts as "Project: ..." does, over the columns that name the samples."""
+        return bool(cells[0]) and cells[0].endswith(":") and labels.kind(cells[0]) != "unit"
 
     def _names_analytes(self, cells: list[str], valued: list[int]) -> bool:
         words = [cells[k] for k in valued if cells[k] and not is_numeric(cells[k])]

@@ -71,6 +71,9 @@ _SUBSTANCE = re.compile(
     r"|^[总總]?[铅鉛砷镉鎘汞铜銅锌鋅镍鎳铬鉻苯]$|亜鉛|[砒ヒひ]素|カドミウム|水銀|クロム|六[价價]|その化合物"
 )
 _SYMBOL = re.compile(r"(?:Pb|Zn|Cu|Ni|As|Hg|Cd|Cr|Co|Fe|Mn|Sb|Se|Ba|Mo|Al|Ag|Sn)(?![-\w]|.\d)")
+LEACHED = re.compile(r"(?i)leach[a-z]*|eluate?|tclp|splp|溶出|浸出")
+_IN_TITLE = re.compile(r"(?<![a-z])[nμum]?g ?/ ?(?:kg|g|l)(?![a-z])|\bpp[mb]\b")
+_IN_HEADING = re.compile(r"pp[mbt]|[%‰]|pct|percent|g[ /_.·]*(?:per[ _])?(?:kg|g|l|t)(?![a-z])")
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -105,6 +108,26 @@ def split_unit(heading: str) -> tuple[str, str]:
     """
     match = _BRACKETED.fullmatch(heading[:200]) or re.fullmatch(r"(.*?),? (\S+/\S+)", heading[:200])
     return (match[1], match[2]) if match and match[1] and is_unit(match[2]) else (heading, "")
+
+
+def states_unit(heading: str) -> bool:
+    """Whether a heading may have a unit of its own, however it is written.
+
+    >>> states_unit("Hg_ppb"), states_unit("Hg_ug_kg"), states_unit("Benzo(a)pyrene")
+    (True, True, False)
+    """
+    return bool(split_unit(heading)[1] or _IN_HEADING.search(_folded(heading[:200])))
+
+
+def title_unit(title: str) -> str:
+    """The unit of concentration that a title names, if it names just one and no exception.
+
+    >>> title_unit("All results in ug/kg"), title_unit("Metals in mg/kg, VOCs in ug/kg")
+    ('ug/kg', '')
+    """
+    text = _folded(title[:300])
+    units = set(_IN_TITLE.findall(text))
+    return units.pop() if len(units) == 1 and not re.search(r"except|\d ?(pp|.?g ?/)", text) else ""
 
 
 def is_analyte(cell: str, known: frozenset[str]) -> bool:

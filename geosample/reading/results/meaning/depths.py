@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _NAMES = {1.0: "m", 0.01: "cm", 0.001: "mm", 0.3048: "ft", 0.0254: "in"}
 _UNIT = "|".join(sorted(_METRES, key=len, reverse=True))
 _DATUM = r"(?: ?(?:bgs|bgl|bls|bg))?"
 _ONE = rf"(\d+(?:[.,]\d*)?|[.,]\d+) ?({_UNIT})?"
-_DEPTH = re.compile(rf"(?:gl ?)?(-)?{_ONE}(?: ?(?:[-–—−~〜]|to|bis) ?-?{_ONE})?{_DATUM}")
+_DEPTH = re.compile(rf"(?:gl ?)?(-)?{_ONE}(?: ?(?:[-–—−~〜]|to|bis|à|tot) ?-?{_ONE})?{_DATUM}")
 _SUSPECT = 15  # a depth with no unit, beyond which it may well be in cm or inches
 
 
@@ -80,8 +81,9 @@ def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, 
             )
         usual = np.where(np.isnan(units), usual, units)
     for role in ("depth from", "depth to", "depth"):
-        for column in having(found, role):
-            first, last = _metres(layer, column, usual, used)
+        read = {column: _metres(layer, column, usual, used) for column in having(found, role)}
+        _name_disagreement(layer, read, used)
+        for first, last in read.values():
             if role == "depth to":
                 bottom = np.where(np.isnan(bottom), last, bottom)
                 continue
@@ -96,6 +98,18 @@ def read_depths(layer: Layer, found: list[Column], used: Array) -> tuple[Array, 
         )
         top[upside_down] = bottom[upside_down] = np.nan
     return top, bottom
+
+
+def _name_disagreement(layer: Layer, read: dict[Column, tuple[Array, Array]], used: Array) -> None:
+    """Of two columns with one role the first is used, which matters if they differ."""
+    for (column, (top, bottom)), (other, (upper, lower)) in pairwise(read.items()):
+        apart = ((upper > bottom + 0.05) | (lower < top - 0.05)) & used
+        if apart.any() and not column.chosen:
+            warn(
+                f"The depths in {column.heading!r} were used, though {other.heading!r} differs in "
+                f"{rows_of(layer, apart)}; --column '{column.role.replace(' ', '_')}=HEADING' "
+                "chooses between them."
+            )
 
 
 def _metres(layer: Layer, column: Column, usual: Array, used: Array) -> tuple[Array, Array]:

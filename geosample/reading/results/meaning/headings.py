@@ -8,9 +8,9 @@ from ... import columns
 
 _ID = "(id|no|nr|number|name|code|ref|identifier)"
 _AGS = "(eres|elrg)"
-_DEPTH = "(depth|dpth|tiefe|深度|深さ)"
-_SAMPLE = "(samp|sample|sampling|soil|activity|採取|采样|採樣|取样)?"
-_IN = "(m|cm|mm|ft|feet|in|inches)?(bgs|bgl)?"
+_DEPTH = "(depth|dpth|tiefe|diepte|profondeur|深度|深さ)"
+_SAMPLE = "(samp|sample|sampling|soil|dh|activity|採取|采样|採樣|取样)?"
+_IN = "(m|cm|mm|ft|feet|in|inches)?(bgs|bgl|mv)?"
 _MEASURE = "(heightmeasure)?(measure(value)?)?"
 
 # The first role that fits is taken. Within a role, the earlier pattern is preferred.
@@ -25,7 +25,8 @@ _PATTERNS = {
     ],
     "detection limit": [
         "reportresultlimit",
-        rf"(lab)?report(ing)?(detection)?limit|m?rl|rdl|lor|eql|limitofreporting|{_AGS}rdlm",
+        rf"(lab)?report(ing)?(detection)?limit|m?rl|r(ep)?dl|lor|eql|limitofreporting"
+        rf"|{_AGS}rdlm",
         rf"(practical)?quanti(t|fic)ationlimit|pql|loq|{_AGS}qlm|定量下限値?|bestimmungsgrenze",
         "detectionquantitationlimitmeasuremeasurevalue|detectionlimitmeasurea",
         rf"(method|sample)?det(ection)?limit|m?dl|lod|limitofdetection|{_AGS}mdlm|nachweisgrenze",
@@ -35,13 +36,14 @@ _PATTERNS = {
     "detect flag": [rf"(is|result)?det(ect(ed|ion)?)?(flag|yn)?|{_AGS}detf|是否检出"],
     "reportable": [rf"(is)?reportable(result)?|{_AGS}rres"],
     "qualifier": [
-        rf".*(qualifiers?|qual|flags?|qualifiercode)|[lv]?q|(result)?(prefix|operator|letter|sign)"
+        rf".*(qualifiers?|qual|flags?|qual(ifier)?code)|[lv]?q|parvq"
+        "|(result)?(prefix|operator|letter|sign)"
         rf"|{_AGS}[il]qlf|(result)*detectioncondition(text)?|resultstatusidentifier|remarkc(o?de?)"
     ],
     "cas": [rf"cas(rn|reg(istry)?)?{_ID}?|cas[号號]|cas番号|chemcode|{_AGS}code"],
     "analyte": [
         rf"(analyte|chemical|chem|characteristic|determinand)(name)?|{_AGS}name",
-        "resultcharacteristic",
+        "resultcharacteristic|parlabel",
         "(param(eter)?|compound|constituent|contaminant|substance|pollutant)(name|desc|description)?",
         "(检测|檢測|监测|分析|测试|檢驗|検査|測定|試験|計量)?(项目|項目|指标|因子)名?称?|物質名|污染物",
         rf"element|component|stoff|originalchemname|{_AGS}tnam",
@@ -50,12 +52,13 @@ _PATTERNS = {
     "result": [
         "reportresultvalue",
         rf"(final|lab|reported|analytical)?results?(value|numeric|measure(value)?)?|{_AGS}rval",
-        "(measured|reported)?(value|conc|concentration)|messwert|ergebnis|résultat|resultado",
+        "(measured|reported)?(value|conc|concentration)|messwert|ergebnis|résultat|resultado|parval",
         "(检测|檢測|监测|分析|测试|檢驗|測定|試験|計量)?(结果|結果|値|值|浓度|濃度)",
     ],
     "matrix": [
         rf"{_AGS}matx|labmatrix(code)?",
-        r"(sample|samp)?(matrix|matx)(code|type|desc|description)?|(activity|sample)?medi(a|um)(name)?",
+        r"(sample|samp)?(matrix|matx)(code|type|name|desc|description)?"
+        "|(activity|sample)?medi(a|um)(name)?",
         "基[质質]|介[质質]|媒体",
     ],
     "fraction": [rf"(result)?(sample)?fraction(text)?|totalor(dissolved|filtered)|{_AGS}tord"],
@@ -66,19 +69,22 @@ _PATTERNS = {
     "depth from": [
         rf"samptop|{_SAMPLE}(start|top|upper|from|begin|min)(of)?{_SAMPLE}{_DEPTH}{_MEASURE}{_IN}",
         rf"{_SAMPLE}{_DEPTH}(from|top|start|upper|min|1){_IN}|{_SAMPLE}(top|from){_IN}",
-        "sbd|(起始|上端|上限|開始)深度|深度(上端|自)",
+        f"{_DEPTH}?(von|van){_IN}|sbd|(起始|上端|上限|開始)深度|深度(上端|自)",
     ],
     "depth to": [
         rf"sampbase|{_SAMPLE}(end|bottom|bot|base|lower|to|max)(of)?{_SAMPLE}{_DEPTH}{_MEASURE}{_IN}",
         rf"{_SAMPLE}{_DEPTH}(to|bottom|bot|base|end|lower|max|2){_IN}",
         rf"{_SAMPLE}(bottom|base|to){_IN}|sed|(终止|下端|下限|終了)深度|深度(下端|至)",
+        f"{_DEPTH}?(bis|tot){_IN}",
     ],
     "depth": [
+        # Beside the depth of the sample, a plain depth may be that of the hole.
+        rf"samp(le|ling)?{_DEPTH}(range|interval)?{_IN}",
         rf"{_SAMPLE}{_DEPTH}(range|interval)?{_MEASURE}{_IN}|{_SAMPLE}interval{_IN}",
-        f"specdpth|{_SAMPLE}(depthavg|avgdepth|middepth)|profondeur|profundidad",
+        f"specdpth|{_SAMPLE}(depthavg|avgdepth|middepth)|profundidad",
     ],
     "location": [
-        rf"sysloccode|loca?{_ID}|(monitoring|sample|sampling)?location{_ID}?",
+        rf"sysloccode|fieldptname|loca?{_ID}|(monitoring|sample|sampling)?location{_ID}?",
         rf"(boring|borehole|bh|hole|exploratoryhole|testpit|trialpit|station|well){_ID}?",
         "(采样|採樣|监测|調査|採取)?(点位|點位|地点|点|點)(名|名称|编号|編號|番号)?|孔[号番]号?",
         rf"(point|site){_ID}?",
@@ -99,7 +105,7 @@ _PATTERNS = {
     "other": [
         r"fid|no|objectid|index|row|z|unnamed\d+|序号|.*(dilution|limit|error|uncertainty).*",
         r".*(remarks?|comments?|notes?|method|methodname|methodid(entifier)?|description).*",
-        r"lab|laboratory|labname|sampler|sampledby|batch|备注|備考",
+        r"lab|laboratory|labname|sampler|sampledby|batch|reading(no)?|duration|备注|備考",
         r"(eres|elrg|samp|spec|loca)[a-z]{3,4}|teststat|filefset",
     ],
 }

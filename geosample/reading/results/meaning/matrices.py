@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -18,12 +19,12 @@ from .cells import Column, folded, having, mapped
 from .flags import yes_or_no
 
 _NAMES = {
-    "leachate": r".*(leach|eluat|tclp|splp|溶出|浸出).*",
-    "gas": r".*(gas\b|vapou?r|\bair\b|ガス|土壤气).*",
-    "water": r".*(waters?\b|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
+    "leachate": r".*(leach|eluat|tclp|splp|溶出|浸出|en ?12457|\bcen ?\d+[ :-]1\b).*",
+    "gas": r".*(gas\b|vapou?r|\bair\b(?!.dr)|ガス|土壤气).*",
+    "water": r".*(waters?\b(?! table)|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
     "sediment": r".*(sediment|底質|底泥|沉积物).*",
     "soil": r".*(soil|solid|boden|土).*|sol|suelo"
-    r"|(.* )?(made ground|fill|clay|sand|silt|gravel|peat|loam)",
+    r"|.*\b(made ground|fill|clay|sand|silt|gravel|peat|loam)\b.*|natural( ground)?",
 }
 _CODES = {
     "leachate": "wl le",
@@ -47,6 +48,7 @@ _AGS_SAMPLES = {"W": "water", "EW": "water", "ES": "soil"}
 RECOVERY = 30  # per cent, from which a value is more likely a recovery than a concentration
 _RECOVERED = re.compile(r"% ?rec", re.IGNORECASE)
 _NAMED_BLANK = re.compile(r"(trip|field|equipment|method|rinsate|lab)[ _-]?blank|^blank\b|空白")
+_WHOLE = re.compile(r"t|n|tot|total.*|not applicable")
 _DISSOLVED = re.compile(r"d|f|dis+|.*(dissolved|(?<!un)filtered|溶解).*")
 
 
@@ -78,6 +80,17 @@ def is_dissolved(word: str) -> bool:
     return bool(_DISSOLVED.fullmatch(folded(word)))
 
 
+def fraction(word: str) -> str:
+    """A fraction as written, or nothing if it is the whole or does not apply."""
+    return "" if is_missing(word) or _WHOLE.fullmatch(folded(word)) else word
+
+
+def media_named(words: Collection[str]) -> set[str]:
+    """The media of a column with no known heading. GW is a gravel, unless it stands beside soil."""
+    has_soil = "soil" in map(folded, words)
+    return {medium(word, codes=has_soil) for word in words}
+
+
 def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
     """For each row: ``matrix`` as written, its ``medium``, its kind of ``check``, ``dissolved``."""
     matrix, kind, check = (np.full(count, "", dtype=object) for _ in range(3))
@@ -105,10 +118,20 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
     for column in having(found, "fraction", "section"):
         kind[column.each(lambda word: medium(word, codes=False) == "leachate", bool)] = "leachate"
         dissolved |= column.each(is_dissolved, bool)
+    if ((kind == "soil") & ~dissolved).any():
+        # Soil has no dissolved part but its leachate, which is often given in mg/kg.
+        kind[(kind == "soil") & dissolved] = "leachate"
     for column in having(found, "location", "sample"):
         check[column.each(lambda word: bool(_NAMED_BLANK.search(word.lower())), bool)] = "blanks"
     for column in having(found, "reportable"):
-        check[column.each(lambda word: yes_or_no(word) is False, bool)] = "not reportable"
+        refused = column.each(lambda word: yes_or_no(word) is False, bool)
+        if count and refused.all():
+            warn(
+                f"{column.heading!r} marks every result as not reportable, which was taken for a "
+                "default that nobody set; ask the laboratory whether the results are final."
+            )
+        else:
+            check[refused] = "not reportable"
     return pd.DataFrame({"matrix": matrix, "medium": kind, "check": check, "dissolved": dissolved})
 
 

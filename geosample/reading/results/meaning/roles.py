@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 from ....base.checks import listing
@@ -80,6 +81,7 @@ def assign_roles(
             column.role = "coordinate"
         elif not column.role:
             _by_heading(column)
+    _depths_under_one_heading(found)
     _one_column_of_analytes(found)
     if not having(found, "analyte", "cas"):
         _named_companions(found)
@@ -127,6 +129,8 @@ _CELLS: dict[str, Callable[[Column], bool]] = {
 
 def _by_heading(column: Column) -> None:
     role, rank = heading_role(column.heading)
+    if columns.stem(column.heading) == "tot" and not depths.length_unit(column.heading) > 0:
+        role = ""  # a total, rather than the Dutch for "to"
     if role in ("depth from", "depth to") and column.share(depths.is_interval) > 0.5:
         role = "depth"
     if role == "unit" and column.share(lambda word: depths.length_unit(word) > 0) == 1:
@@ -138,8 +142,19 @@ def _by_heading(column: Column) -> None:
     if role == "qualifier" and "detect" in columns.key(column.heading):
         negative = re.search("(non?|not|un)detect", columns.key(column.heading))
         role = FLAGS[2 if negative else 1] if column.share(_is_yes_or_no) else role
-    if role and _CELLS.get(role, bool)(column) and not is_known(column.heading):
+    if re.search(r"±|\+/-", column.heading) and not column.share(lambda w: "±" in w):
+        column.role = "other"  # the uncertainty of the analyte that it names
+    elif role and _CELLS.get(role, bool)(column) and not is_known(column.heading):
         column.role, column.rank = role, rank
+
+
+def _depths_under_one_heading(found: list[Column]) -> None:
+    """A heading such as Depth, written once over the columns of the top and the bottom."""
+    for top, bottom in pairwise(found):
+        if top.role == "depth" and not bottom.role and _UNHEADED.fullmatch(bottom.heading):
+            upper, lower = (c.each(depths.parse_depth, float)[:, 0] for c in (top, bottom))
+            if (upper < lower).any() and not (upper > lower).any():
+                top.role, bottom.role = "depth from", "depth to"
 
 
 def _one_column_of_analytes(found: list[Column]) -> None:
@@ -235,7 +250,7 @@ def _by_cells(column: Column, found: list[Column]) -> str:
         return "unit"
     if column.share(cas_number) > 0.5 and having(found, "analyte"):
         return "cas"
-    kinds = {matrices.medium(word, codes=False) for word in column.words}
+    kinds = matrices.media_named(column.words)
     if "" not in kinds and len(kinds) > 1 and all(len(w.split()) < 3 for w in column.words):
         return "" if having(found, "matrix") else "matrix"
     types = column.share(lambda word: matrices.is_ordinary(word) or matrices.quality_check(word))
@@ -294,7 +309,7 @@ def resemblance(column: Column, found: list[Column]) -> str:
         return "detect flag"
     if column.share(is_concentration) > 0.3 and not having(found, "limit unit"):
         return "unit"
-    kinds = {matrices.medium(word, codes=False) for word in column.words if len(word) < 25}
+    kinds = matrices.media_named([word for word in column.words if len(word) < 25])
     if "soil" in kinds and kinds & {"water", "leachate", "gas"} and not having(found, "matrix"):
         return "matrix"
     is_check = column.share(lambda word: len(word) > 3 and matrices.quality_check(word))
