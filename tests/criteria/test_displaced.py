@@ -68,13 +68,13 @@ def test_three_samples_planned_in_one_place_match_a_radial_integral(error):
     assert hit * 200**2 == pytest.approx(wanted, rel=1e-4)
 
 
-def test_false_negatives_on_a_square_grid_match_the_closed_form_and_the_published_figure():
+def test_false_negatives_on_a_square_grid_match_the_closed_form_and_pnnls_figure():
     cell, nodes = Likelihood(box(0, 0, 1, 1)), np.array([*np.ndindex(4, 4)]) - 1.0
     # At this radius only neighbours overlap, in two lenses to a cell.
     lenses = 2 * (2 * 0.59**2 * math.acos(0.5 / 0.59) - math.sqrt(0.59**2 - 0.25))
     wanted = 0.9 * (np.pi * 0.59**2 - 2 * lenses) + 0.99 * lenses
     assert 1 - exact_miss_rate(cell, nodes, HotSpot(0.59, detection=0.9)) == pytest.approx(wanted)
-    # Sego and Wilson (2007), at a radius of one spacing and 30% false negatives.
+    # From PNNL's code for Sego and Wilson (2007): a radius of one spacing, 30% false negatives.
     rate = exact_miss_rate(cell, nodes, HotSpot(1, detection=0.7))
     assert 1 - rate == pytest.approx(0.9680224, abs=1e-6)
 

@@ -49,6 +49,12 @@ def test_unsure_detection_repeats_samples_and_the_bound_knows_it():
     assert plan.summary["miss_rate"] == pytest.approx(0.5**5)
 
 
+def test_an_error_far_larger_than_the_site():
+    plan = gs.hotspot_design(SITE, radius=1000, n=2, position_error=5000, **QUICK)
+    # Each sample lands in the hot spot as if planned at its centre: a Rayleigh probability.
+    assert plan.summary["miss_rate"] == pytest.approx(math.exp(-(0.2**2) / 2) ** 2, abs=1e-5)
+
+
 def test_likely_ground_is_sampled_again_before_unlikely_ground():
     prior = gpd.GeoDataFrame({"weight": [1e5]}, geometry=[box(8, 8, 12, 12)])
     plan = gs.hotspot_design(

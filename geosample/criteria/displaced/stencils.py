@@ -21,7 +21,7 @@ from .transects import Outline, Transects, whole_numbers
 _CELL = 1.25  # standard deviations
 _REACH = 3.7  # standard deviations beyond the hot spot
 _PHASES = 12  # stencils are tabulated at this many offsets across a cell, and interpolated
-_LINES = 4  # transects that measure a row of cells
+_LINES = 4  # transects that measure a row of cells, at least
 _MOST_CELLS = 3_000_000
 
 
@@ -60,11 +60,13 @@ class Stencils:
         self._size = min(_CELL * spot.position_error, small_site)
         self._half = math.ceil(reach / self._size)
         self._width = 2 * self._half
-        outline = self._outline = Outline.of(likelihood, self._size / _LINES)
-        columns, rows = np.ceil((outline.high - outline.low) / self._size).astype(int)
+        # A site may be smaller than a cell, and must still be crossed.
+        self._lines = max(_LINES, math.ceil(20 * self._size / math.sqrt(likelihood.least_area(1))))
+        spacing = self._size / self._lines
+        outline = self._outline = Outline.of(likelihood, spacing)
+        columns, count = np.ceil((outline.high - outline.low) / (self._size, spacing)).astype(int)
         self._columns, self._stride = columns, columns + 3 * self._width
-        heights = (np.arange(rows * _LINES) + 0.5) * self._size / _LINES
-        lines = Transects(outline, outline.low[1] + heights)
+        lines = Transects(outline, outline.low[1] + (np.arange(count) + 0.5) * spacing)
 
         first, last, weight = self._stretches(lines, NO_POINTS, np.eye(2), 1)
         self._cells = whole_numbers(np.floor(first) - self._width, np.floor(last))
@@ -83,7 +85,7 @@ class Stencils:
         sampled = lines.chords(fixed @ self._outline.turn, matrix)
         start, end, weight = lines.stretches(sampled, detection, np.empty(0))
         line = lines.line(start)
-        offset = line // _LINES * self._stride - line * lines.span / self._size
+        offset = line // self._lines * self._stride - line * lines.span / self._size
         return start / self._size + offset, end / self._size + offset, weight
 
     def _mass(self, first: Array, last: Array, weight: Array) -> Array:

@@ -161,8 +161,11 @@ class Target(Detection):
         if site.obstacles.is_empty and not site.setback:
             return
         ground = site.ground.geometry.simplify(spot.short / 2000)
+        straying = ""
         if spot.position_error:
-            ground = ground.buffer(TAIL * spot.position_error)
+            # Further ground is found only by piling samples against a wall until one strays there.
+            ground = ground.buffer(2 * spot.position_error)
+            straying = " unless samples stray by over twice --position-error"
         sources = shapely.geometrycollections(
             [*shapely.get_parts(ground), *shapely.points(site.existing.xy)]
         )
@@ -174,8 +177,8 @@ class Target(Detection):
             raise UnreachableError(
                 f"A confidence of {100 * self.confidence:g}% cannot be reached: obstacles and "
                 f"setback keep samples too far from some ground, and at most "
-                f"{math.floor(1000 * reachable) / 10:g}% is reachable for {spot}; lower "
-                "--confidence, raise --radius, or --exclude that ground."
+                f"{math.floor(1000 * reachable) / 10:g}% is reachable for {spot}{straying}; "
+                "lower --confidence, raise --radius, or --exclude that ground."
             )
 
     def search(
