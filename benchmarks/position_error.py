@@ -2,7 +2,7 @@
 
     python benchmarks/position_error.py [--fields FIELDS] [--table TABLE]
 
-FIELDS is any layer of polygons with a ``radius`` column in metres. TABLE is a CSV file of published
+FIELDS is any layer of polygons with a ``radius`` column in metres. TABLE is a CSV file of reference
 chances of detection on endless grids, with the columns grid (square, rectangle_2to1 or triangle),
 radius_over_spacing, false_negative and the chance.
 """
@@ -84,7 +84,7 @@ def against_table(path: str) -> None:
         site = gs.Site(shapely.box(0, 0, 100, 200 * heights[grid]), crs="local")
         rate = gs.miss_rate(site, nodes, radius=100 * ratio, detection=1 - false_negative)
         worst = max(worst, abs(1 - rate - chance))
-    show(f"Largest difference from the {len(table)} published chances", f"{worst:.1e}")
+    show(f"Largest difference from the {len(table)} reference chances", f"{worst:.1e}")
 
 
 def on_fields(path: str) -> None:
