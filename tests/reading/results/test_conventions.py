@@ -80,6 +80,11 @@ VALUES = {
     "sections": ("id,x,y,lead / Soil / A,1,1,9 / Groundwater (µg/l) / W,2,2,900", "9"),
     "a note is no section": ("id,x,y,lead / A,1,1,9 / Standing water / B,2,2,8", "9 8"),
     "group of leachate": (",,Total,,TCLP, / x,y,Tin,Lead,Tin,Lead / 1,1,5,9,1,2", "9"),
+    "a title is no group": (",,Leachate pond site / x,y,lead / 1,1,9", "9"),
+    "types of sample": ("x,y,Sample type,lead / 1,1,SS,9 / 2,2,SD,8 / 3,3,IS,7", "9 8 7"),
+    "types of check": ("x,y,Sample type,lead / 1,1,N,9 / 2,2,SD,8", "9"),
+    "made ground": ("x,y,matrix,lead / 1,1,Fill,9 / 2,2,Native,8 / 3,3,Ash,7", "9 8 7"),
+    "symbols as codes": ("x,y,rock,CHEM_CODE,VALUE / 1,1,MG,Pb,9 / 2,2,MG,Fe,8", "9"),
     "limits above": ("LOR,,,2 / id,x,y,Lead / A,1,1,9 / B,2,2,ND", "9 <2"),
 }
 

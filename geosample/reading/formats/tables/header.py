@@ -165,8 +165,8 @@ class _Rows:
                     self.units[k] = (
                         banner.strip("()[]") if is_unit else labels.split_unit(banner)[1]
                     )
-                if (test := labels.LEACHED.search(banner)) and not labels.LEACHED.search(name):
-                    self.names[k] = f"{test[0]} {name}"
+                if (test := labels.leaching_test(banner)) and not labels.LEACHED.search(name):
+                    self.names[k] = f"{test} {name}"
 
     def _is_titled(self, cells: list[str]) -> bool:
         """Whether a row starts as "Project: ..." does, over the columns that name the samples."""

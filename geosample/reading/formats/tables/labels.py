@@ -74,6 +74,10 @@ _SYMBOL = re.compile(r"(?:Pb|Zn|Cu|Ni|As|Hg|Cd|Cr|Co|Fe|Mn|Sb|Se|Ba|Mo|Al|Ag|Sn)
 LEACHED = re.compile(r"(?i)leach[a-z]*|eluate?|tclp|splp|溶出|浸出")
 _IN_TITLE = re.compile(r"(?<![a-z])[nμum]?g ?/ ?(?:kg|g|l)(?![a-z])|\bpp[mb]\b")
 _IN_HEADING = re.compile(r"pp[mbt]|[%‰]|pct|percent|g[ /_.·]*(?:per[ _])?(?:kg|g|l|t)(?![a-z])")
+_OF_GROUPS = re.compile(
+    r"metal.*|heavy|rcra|s?vocs?|pahs|pcbs|.*organics?|.*volatiles?|compounds|.*cides|results?"
+    r"|analy.*|test.*|soil|method|concentrations?"
+)
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -108,6 +112,17 @@ def split_unit(heading: str) -> tuple[str, str]:
     """
     match = _BRACKETED.fullmatch(heading[:200]) or re.fullmatch(r"(.*?),? (\S+/\S+)", heading[:200])
     return (match[1], match[2]) if match and match[1] and is_unit(match[2]) else (heading, "")
+
+
+def leaching_test(banner: str) -> str:
+    """The test that a group of analytes is headed with, or nothing.
+
+    >>> leaching_test("TCLP metals (mg/l)"), leaching_test("Former leachate lagoon")
+    ('TCLP', '')
+    """
+    test = LEACHED.search(banner)
+    words = re.findall(r"[a-z]{4,}", LEACHED.sub(" ", _folded(banner[:200])))
+    return test[0] if test and all(map(_OF_GROUPS.fullmatch, words)) else ""
 
 
 def states_unit(heading: str) -> bool:

@@ -24,7 +24,8 @@ _NAMES = {
     "water": r".*(waters?\b(?! table)|aqueous|liquid|wasser|\beau\b).*|.*水|水[質质样樣]",
     "sediment": r".*(sediment|底質|底泥|沉积物).*",
     "soil": r".*(soil|solid|boden|土).*|sol|suelo"
-    r"|.*\b(made ground|fill|clay|sand|silt|gravel|peat|loam)\b.*|natural( ground)?",
+    r"|.*\b(made ground|fill|clay|sand|silt|gravel|peat|loam)\b.*"
+    r"|(natural|native)( ground)?|ash|slag|cinders?|till|alluvium",
 }
 _CODES = {
     "leachate": "wl le",
@@ -44,6 +45,8 @@ _ORDINARY = re.compile(
     r"n|fd|lr|fr|trg|reg|normal|regular|primary|original|target|field|sample|grab|composite"
     r"|.*(routine|dup|replicate|split|平行).*|(field|lab|interlab)_d"
 )
+_DOUBTFUL = ("sd", "bs", "bd", "is", "sc", "lb")  # also bulk, incremental, soil core and the like
+_OF_QUALITY = ("n", "fd", "lr", "fr", "trg", "reg", "normal", "regular", "target")
 _AGS_SAMPLES = {"W": "water", "EW": "water", "ES": "soil"}
 RECOVERY = 30  # per cent, from which a value is more likely a recovery than a concentration
 _RECOVERED = re.compile(r"% ?rec", re.IGNORECASE)
@@ -107,7 +110,7 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
             said = column.each(lambda word: _AGS_SAMPLES.get(word, ""))
         else:
             said = column.each(lambda word: medium(word, codes=word in ("GW", "WG")))
-            check = np.where(check == "", column.each(quality_check), check)
+            check = np.where(check == "", _checks(column), check)
         kind = _agreed(kind, said)
     for column in having(found, "section"):
         # Sections and sheets are named as "Surrogates", "TCLP metals" or "Groundwater".
@@ -133,6 +136,14 @@ def describe_rows(found: list[Column], count: int) -> pd.DataFrame:
         else:
             check[refused] = "not reportable"
     return pd.DataFrame({"matrix": matrix, "medium": kind, "check": check, "dissolved": dissolved})
+
+
+def _checks(column: Column) -> Array:
+    """SD may be a spike's duplicate or a sediment, as the other types of sample show."""
+    others = [word for word in map(folded, column.words) if word not in _DOUBTFUL]
+    if not others or any(quality_check(word) or word in _OF_QUALITY for word in others):
+        return column.each(quality_check)
+    return column.each(lambda word: "" if folded(word) in _DOUBTFUL else quality_check(word))
 
 
 def _agreed(one: Array, other: Array) -> Array:

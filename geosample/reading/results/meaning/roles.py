@@ -133,6 +133,8 @@ def _by_heading(column: Column) -> None:
         role = ""  # a total, rather than the Dutch for "to"
     if role in ("depth from", "depth to") and column.share(depths.is_interval) > 0.5:
         role = "depth"
+    if role == "cas" and column.share(lambda word: is_known(word) and word.isalpha()) > 0.5:
+        role, rank = "analyte", 9  # codes such as Pb
     if role == "unit" and column.share(lambda word: depths.length_unit(word) > 0) == 1:
         role = "length unit"
     elif role == "unit" and column.words and not column.share(parse_unit):
@@ -163,7 +165,7 @@ def _one_column_of_analytes(found: list[Column]) -> None:
     if not any(column.chosen or column.share(is_known) for column in named):
         by_cells = [c for c in found if not c.role and _names_analytes(c, found)]
         if by_cells and (having(found, "result") or sum(map(_could_be_result, found)) == 1):
-            named = [by_cells[0], *named]
+            named = [max(by_cells, key=lambda c: sum(c.words.values())), *named]
         elif not having(found, "result", "result text") and any(
             is_known(column.heading) for column in found if not column.role
         ):
