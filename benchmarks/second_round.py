@@ -69,7 +69,7 @@ def main(observations: str, area: str) -> None:
         np.log(table["zinc"].to_numpy()),
         np.ones(len(table)),
     )
-    plan = gs.voi_design(site, table, n=10, **DECISION)
+    plan = gs.voi_design(site, table, n=10, inference="best", **DECISION)
     show(
         "Leave-one-out RMSE of the fitted model",
         f"{plan.summary['cross_validation']['rmse']:.3f}",
