@@ -98,27 +98,50 @@ class Mixture:
                     tail[block] += self._above(level - mean, variance) @ member.weights
         return Prediction(centre + first, np.sqrt((second - first**2).clip(0)), tail.clip(0, 1))
 
-    def matched(self, like: Model, data: Data) -> Model:
-        """The one model whose variogram is nearest to the mixture's expected one."""
+    @property
+    def mean(self) -> Any:
+        """Of the whole field, or of each depth interval."""
+        return sum(m.kriging.with_values(m.values).mean @ m.weights for m in self.members)
+
+    def matched(self, data: Data) -> Model:
+        """The one model whose variogram is nearest to the mixture's expected one.
+
+        What all the models agree on, such as whatever was stated, is kept.
+        """
+        models, weights = [], np.array([member.weights.sum() for member in self.members])
+        for member, weight in zip(self.members, weights, strict=True):
+            model, factor = member.kriging.model, member.weights @ member.factors / weight
+            factor *= self._widening
+            models.append(
+                replace(model, variance=factor * model.variance, nugget=factor * model.nugget)
+            )
         extent = math.hypot(*np.ptp(data.places, axis=0))
-        h = np.geomspace(extent / 50, extent / 2, 24)
+        # Clusters far apart can show a correlation that is tiny beside their extent.
+        length = math.exp(weights @ np.log([model.length / model.anisotropy for model in models]))
+        h = np.geomspace(min(extent / 50, length / 4), extent / 2, 24)
 
         def variogram(model: Model) -> Array:
             return model.sill - model.variance * model.correlation(h / model.scale)
 
-        shares = [self._widening * member.weights @ member.factors for member in self.members]
-        wanted = np.array(shares) @ [variogram(member.kriging.model) for member in self.members]
+        wanted = weights @ [variogram(model) for model in models]
+        kinds = sorted({model.model for model in models})
+        starts = {"variance": wanted[-1], "nugget": wanted[-1] / 8, "scale": 7 * h[0]}
+        free = [name for name in starts if len({getattr(model, name) for model in models}) > 1]
 
         def model_at(logs: Array, kind: str) -> Model:
-            variance, nugget, scale = np.exp(logs) * (wanted[-1], wanted[-1], extent)
-            return replace(like, model=kind, variance=variance, nugget=nugget, scale=scale)
+            found: dict[str, Any] = {
+                name: starts[name] * math.exp(log) for name, log in zip(free, logs, strict=True)
+            }
+            return replace(models[0], model=kind, **found)
 
         def misses(logs: Array, kind: str) -> Array:
             return np.log(variogram(model_at(logs, kind)) / wanted)
 
+        if not free:
+            return models[int(weights.argmax())]
         fits = {
-            kind: optimize.least_squares(misses, (0, -2, -2), bounds=(-14, 6), args=(kind,))
-            for kind in sorted({member.kriging.model.model for member in self.members})
+            kind: optimize.least_squares(misses, np.zeros(len(free)), bounds=(-12, 8), args=(kind,))
+            for kind in kinds
         }
         kind = min(fits, key=lambda kind: fits[kind].cost)
         return model_at(fits[kind].x, kind)

@@ -120,9 +120,7 @@ class Modelled:
         """The one model that best says what further samples would tell."""
         if self.mixture is None or not self.is_averaged:
             return self.kriging
-        return type(self.kriging)(
-            self.mixture.matched(self.model, self.kriging.data), self.kriging.data
-        )
+        return type(self.kriging)(self.mixture.matched(self.kriging.data), self.kriging.data)
 
     def predict(
         self, xy: Array, level: float | None, progress: Progress = SILENT, *, exact: bool = False
@@ -130,10 +128,15 @@ class Modelled:
         """The mean, the standard deviation, and the `margin` below a level, or 0 with none."""
         if self.mixture is not None:
             mean, sd, exceedance = self.mixture.predict(xy, level, progress, exact=exact)
-            return mean, sd, 0 * mean if level is None else margin_of(exceedance)
-        mean, variance = self.kriging.predict(xy, progress, exact=exact)
-        sd = np.sqrt(variance)
-        return mean, sd, 0 * mean if level is None else margin(level, mean, sd)
+        else:
+            mean, variance = self.kriging.predict(xy, progress, exact=exact)
+            sd = np.sqrt(variance)
+        if level is None:
+            return mean, sd, 0 * mean
+        h = margin(level, mean, sd) if self.mixture is None else margin_of(exceedance)
+        # A result that equals the level does not exceed it, however it was rounded on the way.
+        equal = np.hypot(sd, mean - level) < 1e-6 * math.sqrt(self.model.sill)
+        return mean, sd, np.where(equal, margin_of(0 * h), h)
 
     @cached_property
     def validation(self) -> Validation | None:
@@ -141,12 +144,17 @@ class Modelled:
 
     def check_estimates(self, mean: Array) -> None:
         """Warn of estimates beyond the data by over half their range, as smooth models can give."""
-        if self.observations.rule == "censored":
-            return
+        is_censored = self.observations.rule == "censored"
+        is_positive = self.model.transform == "none" and (self.observations.values > 0).all()
+        if is_censored and is_positive and mean.min(initial=0) < 0:
+            warn(
+                f"Estimates fall to {mean.min():.3g}, since nothing keeps a censored non-detect "
+                "above zero without a logarithm; pass --transform log for concentrations."
+            )
         # An estimated mean is no witness: a model that overshoots can take it anywhere.
         known = np.r_[self.kriging.data.z, [] if self.model.mean is None else self.model.mean]
         room = np.ptp(known) / 2 + 1e-6 * math.sqrt(self.model.sill)
-        beyond = np.maximum(mean - known.max(), known.min() - mean)
+        beyond = np.maximum(mean - known.max(), 0 if is_censored else known.min() - mean)
         if beyond.max(initial=0) > room:
             z, transform = self.kriging.data.z, self.model.transform
             worst, low, high = in_data_units(

@@ -30,7 +30,8 @@ def interval_figures(found: Modelled) -> list[dict[str, Any]]:
     counts = np.bincount(
         found.observations.table["interval"].to_numpy(int), minlength=len(intervals)
     )
-    columns = zip(intervals.top, intervals.bottom, counts, found.kriging.mean, strict=True)
+    means = (found.mixture or found.kriging).mean
+    columns = zip(intervals.top, intervals.bottom, counts, means, strict=True)
     return [
         dict(zip(("depth_from", "depth_to", "n_observations", "mean"), row, strict=True))
         for row in columns
