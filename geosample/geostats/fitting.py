@@ -162,7 +162,7 @@ def empirical_variogram(data: Data, bins: int = 14) -> tuple[Array, Array]:
     levels = [data.take(data.interval == k) for k in np.unique(data.interval)]
     distance = np.concatenate([pdist(level.xy) for level in levels])
     half_square = np.concatenate([pdist(level.z[:, None], "sqeuclidean") for level in levels]) / 2
-    place = (distance / distance.max() * 2 * bins).astype(int)
+    place = (distance / distance.max(initial=1e-9) * 2 * bins).astype(int)
     pairs, apart, squares = (
         np.bincount(place, w, bins)[:bins] for w in (None, distance, half_square)
     )
