@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array
 from ..base.checks import present
 from ..base.progress import Progress
 from . import fitting
-from .censoring import impute
+from .censoring import Bounds, impute
 from .kriging import Data, Kriging
 from .layered import LayeredKriging, LayeredModel
 from .mixture import MEMBERS, Mixture
@@ -64,17 +63,19 @@ def infer_censored(
     base: Model,
     search: Search,
     data: Data,
-    bounds: Array,
+    bounds: Bounds,
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[Kriging, Mixture]:
-    """The same, where values with ``bounds`` are known only to be below them.
+    """The same, where values with ``bounds`` are known only to lie within them.
 
     What the grid of models does not cover is fitted to draws of the non-detects, which are then
     drawn again under that fit (Monte Carlo EM). The likeliest model comes conditioned on one draw.
     """
     krige, first_kind = _kriging_for(base), replace(search, kinds=search.kinds[:1])
     model, values = first_kind.likeliest(base, [data], progress.part(0, 0.1)), None
+    if model.mean is None:
+        bounds = bounds.held(data, np.sqrt(model.sill * model.between.diagonal())[data.interval])
     gridded = len(candidates(model, search.averaged, data).models) * len(data.z) ** 2 <= _MATRICES
     settles = gridded and search.averaged and set(search.free) <= _GRIDDED
     rounds = 1 if settles or not search.free else 4

@@ -13,6 +13,7 @@ from ..base.arrays import Array
 from ..base.phrases import amount, counted
 from ..catalogue.modelling import NONDETECT
 from ..errors import InputError, warn
+from ..geostats.censoring import Bounds
 from ..geostats.kriging import Data
 from ..geostats.layered import LayeredData
 from ..geostats.model import transformed
@@ -29,6 +30,7 @@ _RULE_WORDS = {
     "censored": "being anywhere below the limit",
 }
 _MANY_NONDETECTS = 0.15
+FEWEST_DETECTIONS = 4  # different ones, to fit a spread to
 _SAMPLE = ["place", "depth_from", "depth_to"]
 RATIO = "worst ratio to a limit"
 
@@ -94,11 +96,18 @@ class Observations:
             return Data(xy, z, count)
         return LayeredData(np.column_stack([xy[place[first]], interval[first]]), z, count)
 
-    def bounds(self, transform: str) -> Array:
-        """What each of `data`'s values is below, or NaN where it, or a duplicate, was detected."""
+    def bounds(self, transform: str) -> Bounds:
+        """Of `data`'s values. One with a detected duplicate counts as detected."""
         groups = self.table.groupby(self._groups()[1])
-        lowest = groups["value"].min().to_numpy(float) / _SHARE_OF_LIMIT["censored"]
-        return np.where(groups["detected"].any(), np.nan, transformed(lowest, transform))
+        floor = groups["floor"].max().to_numpy(float)
+        limit = groups["value"].min().to_numpy(float) / _SHARE_OF_LIMIT["censored"]
+        low, has_floor = (
+            np.full(len(floor), -np.inf),
+            floor > (-np.inf if transform == "none" else 0),
+        )
+        low[has_floor] = transformed(floor[has_floor], transform)
+        high = np.maximum(transformed(limit, transform), low)
+        return Bounds(low, np.where(groups["detected"].any(), np.nan, high))
 
     def _groups(self) -> tuple[Array, Array]:
         """The number of each value's place, and of its place and interval."""
@@ -142,7 +151,8 @@ def observations_of(
     nondetects = int((~table["detected"]).sum())
     table = _substituted(results, table, rule or NONDETECT.default)
     if not len(table):
-        raise InputError(f"{column!r} of {name} holds no usable value; check --value.")
+        remedy = "check --limits and the detection limits" if as_ratio else "check --value"
+        raise InputError(f"{column!r} of {name} holds no usable value; {remedy}.")
     if intervals is None:
         _warn_of_depths(table, name)
         table = table.assign(interval=0)
@@ -169,7 +179,7 @@ def _rule_for(table: pd.DataFrame, rule: str | None, name: str, nondetects: int)
 
 def has_detections(table: pd.DataFrame) -> bool:
     """Whether there are enough different ones to fit a model to."""
-    return bool(table["value"][table["detected"]].nunique() >= 4)
+    return bool(table["value"][table["detected"]].nunique() >= FEWEST_DETECTIONS)
 
 
 def _with_limits(results: SiteResults, detection_limit: float | None) -> pd.DataFrame:
@@ -257,9 +267,12 @@ def _in_intervals(results: SiteResults, table: pd.DataFrame, intervals: Interval
 def _highest(table: pd.DataFrame) -> pd.DataFrame:
     """For each place and interval, the results of the depth and the analyte that are highest.
 
-    Field duplicates are compared by their mean, and stay together.
+    Field duplicates are compared by their mean, and stay together. ``floor`` is the highest
+    detection there: where a non-detect's limit outranks it, the ground is still no cleaner.
     """
     kind = table.groupby([*_SAMPLE, "interval", "analyte"], dropna=False).ngroup()
     ranked = pd.DataFrame({"mean": table["value"].groupby(kind).transform("mean"), "kind": kind})
-    best = ranked.sort_values(["mean", "kind"])["kind"].groupby([table["place"], table["interval"]])
-    return table[kind.isin(best.last())]
+    where = [table["place"], table["interval"]]
+    best = ranked.sort_values(["mean", "kind"])["kind"].groupby(where)
+    floor = ranked["mean"].where(table["detected"]).groupby(where).transform("max")
+    return table.assign(floor=floor)[kind.isin(best.last())]

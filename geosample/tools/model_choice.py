@@ -13,14 +13,14 @@ from ..base.arrays import Array
 from ..base.phrases import counted
 from ..base.progress import Progress
 from ..errors import InputError, collect_warnings, warn
-from ..geostats import fitting
+from ..geostats import censoring, fitting
 from ..geostats.inference import Search, infer, infer_censored
 from ..geostats.kriging import Data
 from ..geostats.layered import LayeredModel
 from ..geostats.mixture import Mixture
 from ..geostats.model import MODELS, Model
 from ..running.job import Job
-from ..site.observations import Observations, has_detections
+from ..site.observations import FEWEST_DETECTIONS, Observations, has_detections
 from ..site.results import ResultOptions, place_results
 from .modelling import Modelled, ModelOptions
 
@@ -48,6 +48,11 @@ def observed_model(
         raise InputError(
             "With no observations the model must be given; pass --model, --variance, --scale and "
             "--mean (and --angle with --anisotropy)."
+        )
+    if source.limits is not None and observed.limit is None:
+        raise InputError(
+            "--limits are compared with results, and there are none; pass --threshold instead, in "
+            "the model's units."
         )
     return modelled(stated, observed, job.rng(_IMPUTING), job.progress.part(0, 0.25))
 
@@ -87,10 +92,16 @@ def modelled(
         fitted.append("model")
     search = Search(free, kinds, fitted if options.inference == "average" else [])
     _warn_of_scales(options, base, data.z)
-    bounds = observations.bounds(base.transform) if observations.rule == "censored" else np.empty(0)
+    bounds = observations.bounds(base.transform) if observations.rule == "censored" else None
     mixture: Mixture | None
-    if np.isfinite(bounds).any():
+    if bounds is not None and np.isfinite(bounds.high).any():
         _require_detections(options, observations)
+        if isinstance(base, LayeredModel):
+            _warn_of_undetected(options, observations, data.interval[bounds.undetected(data)])
+            if "variance" in free:
+                base, data = _censored_spreads(
+                    base, free, data, bounds, rng, progress.part(0.3, 0.3)
+                )
         kriging, mixture = infer_censored(base, search, data, bounds, rng, progress.part(0.3, 1))
     else:
         if isinstance(base, LayeredModel) and "variance" in free:
@@ -116,6 +127,16 @@ def _require_detections(options: ModelOptions, observations: Observations) -> No
     if options.mean is None and not observations.table["detected"].any():
         raise InputError(
             "With only non-detects, --nondetect censored leaves the mean unknown; pass --mean, or "
+            "--nondetect limit to be on the safe side."
+        )
+
+
+def _warn_of_undetected(options: ModelOptions, observations: Observations, which: Array) -> None:
+    if len(which) and options.mean is None:
+        labels = checks.present(observations.intervals).labels
+        warn(
+            f"Nothing was detected at {checks.listing(labels[k] for k in np.unique(which))}, so "
+            "how far the estimates there lie below the detection limit is an assumption; pass "
             "--nondetect limit to be on the safe side."
         )
 
@@ -162,6 +183,33 @@ def _likeliest_spreads(
         return own
     alike, apart = (fitting.fit(model, free, data, progress).deviance for model in (base, own))
     return own if apart < alike - _CLEARLY_LIKELIER - 2 * (len(count) - 2) else base
+
+
+def _censored_spreads(
+    base: LayeredModel,
+    free: list[str],
+    data: Data,
+    bounds: censoring.Bounds,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Model, Data]:
+    """The same among the intervals with enough detections, and values for the draws to start at."""
+    detections = np.unique(np.column_stack([data.interval, data.z])[np.isnan(bounds.high)], axis=0)
+    kinds = np.bincount(detections[:, 0].astype(int), minlength=len(base.spreads))
+    telling = (kinds >= FEWEST_DETECTIONS) & (
+        np.bincount(data.interval, minlength=len(kinds)) >= _FEWEST
+    )
+    if telling.sum() < 2:
+        return base, data
+    rows = telling[data.interval]
+    # Drawn values are no evidence, so the results must first show the difference without them.
+    alike = censoring.fit_normal(data.take(rows), bounds.take(rows))[0]
+    apart, drawn = censoring.filled(data.take(rows), bounds.take(rows), rng)
+    if apart > alike - _CLEARLY_LIKELIER - 2 * (telling.sum() - 2):
+        return base, data
+    z = data.z.copy()
+    z[rows] = drawn.z
+    return _likeliest_spreads(base, free, drawn, progress), replace(data, z=z)
 
 
 def _warn_of_scales(options: ModelOptions, model: Model, z: Array) -> None:

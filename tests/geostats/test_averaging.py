@@ -11,11 +11,11 @@ from scipy.spatial.distance import cdist
 from shapely import box
 
 import geosample as gs
-from geosample.geostats.censoring import impute
+from geosample.geostats.censoring import Bounds, fit_normal, impute
 from geosample.geostats.fitting import deviance
 from geosample.geostats.kriging import Data, Kriging
 from geosample.geostats.layered import LayeredData, LayeredKriging, LayeredModel, stacked
-from geosample.geostats.mixture import Mixture
+from geosample.geostats.mixture import Member, Mixture
 from geosample.geostats.model import Model
 from geosample.geostats.posterior import Candidates, candidates
 
@@ -97,7 +97,9 @@ def test_drawn_non_detects_equal_rejection(layered):
         0.2 + (z[::3] - 0.2) @ gain, among[1:3, 1:3] - among[1:3, ::3] @ gain, 200_000
     )
     kept = draws[(draws < bounds[1:3]).all(axis=1)]
-    values = impute(Candidates([model]), krige, data, bounds, 4000, rng)[1]
+    values = impute(
+        Candidates([model]), krige, data, Bounds(np.full(4, -np.inf), bounds), 4000, rng
+    )[1]
     assert values[::3] == pytest.approx(np.tile(z[::3, None], 4000))
     assert values[1:3].mean(axis=1) == pytest.approx(kept.mean(axis=0), abs=0.025)
     assert np.cov(values[1:3]) == pytest.approx(np.cov(kept.T), abs=0.02)
@@ -110,7 +112,8 @@ def held_out(count, seed, censored=0.0):
     data = Data(xy[:count], np.where(z < limit, limit - 0.7, z)[:count], np.ones(count))
     models, like = candidates(Model(), FITTED, data), Kriging(Model(), data)
     if censored:
-        bounds, rng = np.where(z < limit, limit, np.nan)[:count], np.random.default_rng(0)
+        bounds = Bounds(np.full(count, -np.inf), np.where(z < limit, limit, np.nan)[:count])
+        rng = np.random.default_rng(0)
         mixture = Mixture.of_draws(models, like, *impute(models, Kriging, data, bounds, 16, rng))
     else:
         mixture = Mixture.weighed(models, like)
@@ -187,3 +190,59 @@ def test_voi_starts_from_the_risk_that_krige_gives_and_best_takes_the_printed_mo
     stated = gs.krige(SITE, lab, **{**options, **best.summary["model"]})
     assert stated.table.equals(best.table)
     assert stated.summary["inference"] == "best"
+
+
+def test_non_detects_of_smooth_ground_equal_rejection():
+    """Six close together, which single steps would hardly move from where they start."""
+    rng, model = np.random.default_rng(7), Model("gaussian", 1, 30, 1e-5, mean=0)
+    data = Data(rng.uniform(0, 6, (6, 2)), np.full(6, -0.2), np.ones(6))
+    bounds = Bounds(np.array([-1.5, *[-np.inf] * 5]), np.full(6, 0.5))
+    draws = rng.multivariate_normal(np.zeros(6), data.covariance(model), 100_000)
+    kept = draws[((bounds.low < draws) & (draws < bounds.high)).all(axis=1)]
+    values = impute(Candidates([model]), Kriging, data, bounds, 1500, rng)[1]
+    assert values.mean(axis=1) == pytest.approx(kept.mean(axis=0), abs=0.04)
+    assert np.cov(values) == pytest.approx(np.cov(kept.T), abs=0.03)
+
+
+def test_the_censored_normal_is_the_likeliest():
+    z = np.random.default_rng(8).normal(3, 2, 40)
+    high = np.where(z < 3, 3, np.nan)
+    low = np.where((z > 1) & (z < 3), 1, -np.inf)
+    found, mean, sd = fit_normal(Data(np.zeros((40, 2)), z, np.ones(40)), Bounds(low, high))
+    normal = stats.norm(*np.meshgrid(np.linspace(2, 4, 101), np.linspace(1, 3, 101)))
+    logs = sum(
+        normal.logpdf(v) if v >= 3 else np.log(normal.cdf(3) - normal.cdf(floor))
+        for v, floor in zip(z, low, strict=True)
+    )
+    expected = [grid.flat[logs.argmax()] for grid in normal.args]
+    assert [mean[0], sd] == pytest.approx(expected, abs=0.02)
+    assert found + (z >= 3).sum() * np.log(2 * np.pi) == pytest.approx(-2 * logs.max(), abs=0.01)
+
+
+def test_the_matched_model_keeps_a_correlation_far_shorter_than_the_extent():
+    xy, z = field(12, 9)
+    data = Data(np.r_[xy[1:], [(30_000, 0)]], z, np.ones(12))
+    one, other = (Kriging(Model(scale=20, nugget=nugget), data) for nugget in (0.1, 0.3))
+    members = [Member(k, z[:, None], np.array([0.5]), np.ones(1)) for k in (one, other)]
+    found = Mixture(members).matched(data)
+    assert found.scale == 20
+    assert (found.variance, found.nugget) == pytest.approx((1, 0.2), rel=1e-3)
+    members[1] = replace(members[1], kriging=Kriging(Model(scale=22, nugget=0.3), data))
+    assert Mixture(members).matched(data).scale == pytest.approx(21, abs=0.2)
+
+
+@pytest.mark.parametrize("inference", ["average", "best"])
+def test_a_result_equal_to_the_threshold_does_not_exceed_it(inference):
+    xy, z = field(12, 10)
+    lab = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "v": np.where(z > 3, 20, np.exp(z))})
+    options = {"transform": "log", "model": "exponential", "scale": 20, "inference": inference}
+    plan = gs.krige(SITE, lab, points=xy, threshold=20, **options)
+    assert plan.points["exceedance"].to_numpy() == pytest.approx((lab["v"] > 20) * 1.0, abs=1e-9)
+
+
+def test_negative_estimates_of_censored_concentrations_are_pointed_out():
+    lab = pd.DataFrame({"x": [10, 50, 90], "y": 50, "v": ["<1", "<1", "50"]})
+    model = {"model": "exponential", "variance": 400, "scale": 5, "transform": "none"}
+    plan = gs.krige(SITE, lab, points=[(10, 50)], nondetect="censored", **model)
+    assert plan.points["mean"].iloc[0] < 0
+    assert "pass --transform log for concentrations" in " ".join(plan.summary["warnings"])

@@ -7,10 +7,12 @@ import pytest
 from awkward import local
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import norm
+from scipy.stats import norm, truncnorm
 from shapely import LineString, box
 
 import geosample as gs
+from geosample.geostats.fitting import empirical_variogram
+from geosample.geostats.layered import LayeredData
 from geosample.site.depths import Intervals
 
 SITE = local(box(0, 0, 60, 40))
@@ -218,3 +220,52 @@ def test_depths_need_an_area_and_a_depth_and_say_what_they_leave_out():
         gs.krige(SITE, table()[::3].drop(columns=["depth_from", "depth_to"]), **LAYERED)
     plan = gs.krige(SITE, table(), points=XY, **{**LAYERED, "depths": [0, 0.5, 1]})
     assert "6 results with a depth outside --depths, the highest 600" in warned(plan)
+
+
+def test_a_higher_detection_limit_does_not_hide_a_detection_at_the_same_place():
+    cells = LEAD.astype(object)
+    cells[0, 1] = "<5000"
+    model = {**MODEL, "scale": 0.01, "mean": 5, "nondetect": "censored", "threshold": 400}
+    found = gs.krige(SITE, table(cells), points=XY[:1], **model).points.iloc[0]
+    assert found["exceedance"] == pytest.approx(1)
+    assert found["mean"] == pytest.approx(truncnorm.mean(*np.log([900, 5000]) - 5, loc=5), abs=0.2)
+
+
+def test_an_interval_of_only_non_detects_stays_near_their_limit():
+    cells = LEAD.astype(object)
+    cells[0, 2] = "<10"
+    lab = table(cells).query("depth_from < 1 or location == 'B0'")
+    plan = gs.krige(SITE, lab, points=XY[:1], nondetect="censored", **LAYERED)
+    # Its one value is equally likely anywhere in the six standard deviations below the limit.
+    deep = plan.points.iloc[2]
+    assert (deep["mean"], deep["sd"]) == pytest.approx((np.log(10) - 3, 3**0.5), abs=0.7)
+    assert "Nothing was detected at 1-2 m" in warned(plan)
+    flat = gs.krige(
+        SITE, lab, points=[(59, 39)], nondetect="censored", **{**LAYERED, "scale": 0.01}
+    )
+    means = [row["mean"] for row in flat.summary["intervals"]]
+    assert means == pytest.approx(flat.points["mean"].to_numpy())
+
+
+def test_non_detects_in_even_ground_at_depth_do_not_make_the_top_look_sure():
+    rng = np.random.default_rng(0)
+    xy, top, deep = rng.uniform(0, 40, (24, 2)), rng.normal(5, 1, 24), rng.normal(3, 0.25, 24)
+    cells = [*np.exp(top).round(1), *("<19" if v < 19 else round(v, 1) for v in np.exp(deep))]
+    lab = pd.DataFrame(np.tile(xy, (2, 1)), columns=["x", "y"])
+    lab = lab.assign(depth=np.repeat([0.5, 1.5], 24), lead=cells)
+    model = {"transform": "log", "model": "exponential", "scale": 0.01, "nugget": 0}
+    plan = gs.krige(SITE, lab, points=[(59, 39)], depths=[0, 1, 2], depth_correlation=0, **model)
+    assert plan.summary["nondetect"] == "censored"
+    # SciPy's censored fit gives 0.316 at depth, and the unknown means add a little.
+    assert plan.points["sd"].to_numpy() == pytest.approx([top.std(), 0.316], rel=0.15)
+
+
+@pytest.mark.parametrize(("tool", "options"), [(gs.krige, {}), (gs.voi_design, {"n": 1})])
+def test_limits_need_results(tool, options):
+    with pytest.raises(gs.InputError, match="pass --threshold instead"):
+        tool(SITE, None, limits=LIMITS, mean=0, **MODEL, **COSTS, **options)
+
+
+def test_borings_that_share_no_interval_have_an_empty_variogram():
+    data = LayeredData(np.column_stack([XY, range(6)]), np.arange(6.0), np.ones(6))
+    assert [len(part) for part in empirical_variogram(data)] == [0, 0]
