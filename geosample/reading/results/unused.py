@@ -13,7 +13,9 @@ from ...errors import InputError, warn
 from ..layer import Layer
 from .meaning import matrices
 from .meaning.cells import Column, combined, having, rows_of
-from .meaning.roles import resemblance
+from .meaning.depths import length_unit
+from .meaning.roles import analyte_of, resemblance
+from .substances import is_known
 
 _DEPTH_IN_ID = re.compile(r"(\d+[.,]\d+|[(@] ?\d[-\d ]*|\d+ ?(c?m|ft|'))[ a-z')]*$")
 
@@ -64,7 +66,9 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
             harmless[column] = mask
     kept = np.isin(np.arange(len(layer)), table["at"][keep])
     harmless = {column: mask & kept for column, mask in harmless.items() if (mask & kept).any()}
-    _name_depths_in_ids(layer, found, rows)
+    if not having(found, "depth", "depth from", "depth to"):
+        _name_depths_in_ids(layer, found, rows)
+        _name_depths_in_numbers(layer, found, rows, set(table["analyte"][table["needed"]]))
     if harmless:
         warn(_difference(layer, harmless, ", and were taken as duplicates"))
     return keep
@@ -72,8 +76,6 @@ def true_duplicates(layer: Layer, found: list[Column], table: pd.DataFrame) -> A
 
 def _name_depths_in_ids(layer: Layer, found: list[Column], rows: pd.DataFrame) -> None:
     """BH1_0.5 and BH1_1.5 are no duplicates, though no column gives their depths."""
-    if having(found, "depth", "depth from", "depth to"):
-        return
     for column in having(found, "sample", "location"):
         ends = column.each(lambda word: match[1] if (match := _DEPTH_IN_ID.search(word)) else "")
         named = rows.assign(end=ends[rows["at"]])
@@ -86,6 +88,29 @@ def _name_depths_in_ids(layer: Layer, found: list[Column], rows: pd.DataFrame) -
                 "taken as duplicates; give the depths a column of their own."
             )
             return
+
+
+def _name_depths_in_numbers(
+    layer: Layer, found: list[Column], rows: pd.DataFrame, analytes: set[str]
+) -> None:
+    """Lengths that tell duplicates apart, or numbers that do so alike at several places."""
+    likely = []
+    for column in having(found, "", "result"):
+        name = analyte_of(column.heading)[0]
+        is_result = column.role and (having(found, "analyte", "cas") or name in analytes)
+        if is_result or column.chosen or not column.is_numeric or is_known(name):
+            continue
+        words = rows.assign(word=column.each()[rows["at"]])
+        words = words[words.groupby("same")["word"].transform("nunique") > 1]
+        recurs = words.groupby("word")["spot"].transform("nunique") > 1
+        if len(words) and (length_unit(column.heading) > 0 or recurs.mean() > 0.8):
+            likely.append(column.heading)
+    if likely:
+        warn(
+            f"Results at one place differ in {listing(map(repr, likely), 4)} of {layer.name}, and "
+            "were taken as duplicates; if that is a depth, pass --column depth=HEADING, or "
+            "depth_from and depth_to."
+        )
 
 
 def _difference(layer: Layer, differing: dict[Column, Array], outcome: str) -> str:

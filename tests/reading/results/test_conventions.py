@@ -138,6 +138,20 @@ def test_depths(tmp_path, text):
     assert found == [["A", 0, 0.5, 9], ["A", 0.5, 1, 8]]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_said"),
+    [
+        ("x,y,Syvyys (cm),lead / 1,1,10,9 / 1,1,50,8", True),
+        ("x,y,Syvyys,lead / 1,1,1,9 / 1,1,2,8 / 2,2,1,7 / 2,2,2,6", True),
+        ("x,y,Syvyys,analyte,result / 1,1,1,Pb,9 / 1,1,2,Pb,8 / 2,2,1,Pb,9 / 2,2,2,Pb,8", True),
+        ("x,y,moisture,lead / 1,1,11,9 / 1,1,12,8 / 2,2,13,9 / 2,2,14,8", False),
+    ],
+)
+def test_depths_under_unknown_headings_are_pointed_out(tmp_path, text, is_said):
+    said = read(written(tmp_path, text))[2]
+    assert ("differ in 'Syvyys" in said, bool(said)) == (is_said, is_said)
+
+
 def test_depths_in_names_are_pointed_out(tmp_path):
     text = "sample,x,y,lead / B1_0.5,1,1,9 / B1_1.5,1,1,8"
     assert "depths in their names" in read(written(tmp_path, text))[2]
