@@ -1,3 +1,4 @@
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -123,3 +124,17 @@ def test_given_increments_that_are_scored_in_other_composites_than_their_own():
     for size, regrouped in ((30, False), (None, True), (15, True)):
         again = gs.composite_design(site, points=plan.points, unit_size=size, **options)
         assert any("'composite_id'" in text for text in again.summary["warnings"]) == regrouped
+
+
+@pytest.mark.filterwarnings("ignore::geosample.GeosampleWarning")
+@pytest.mark.parametrize("by", [None, "lot"])
+def test_existing_samples_off_the_site_are_said_to_be_left_out(by):
+    lots = gpd.GeoDataFrame({"lot": ["a", "b"]}, geometry=[box(0, 0, 30, 30), box(30, 0, 60, 30)])
+    options = {"crs": "local", "scale": 20, "pattern": "cross", "by": by}
+    on, off = (
+        gs.composite_design(lots, existing=existing, **options).summary
+        for existing in ([(5, 5)], [(5, 5), (65, 5)])
+    )
+    assert off["estimation_variance"] == on["estimation_variance"]
+    assert sum("leaves out 1 of the 2" in text for text in off["warnings"]) == 1
+    assert not any("leaves out" in text for text in on["warnings"])

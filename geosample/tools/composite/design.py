@@ -22,6 +22,7 @@ from ...reading import columns
 from ...result import Features, FurtherLayer, Marks, Overlay, Result
 from ...running.job import Job, sample_count
 from ...search.walk import walking_order
+from ...site import Site
 from ...site.points import Points
 from .search import BREEDING, Unit, best_layout, home_of, units_of, variances
 
@@ -79,6 +80,7 @@ def composite_design(
         raise InputError("--distance belongs to --pattern cross or diagonal.")
     areas = _areas(job, unit_size, unit_area)
     units = units_of(site, areas)
+    _warn_of_strays(site)
     limits.SAMPLES.check(n * len(units), "use larger units or a lower -n")
 
     if points is None:
@@ -101,6 +103,20 @@ def composite_design(
         limits.OBSERVATIONS.check(max(map(len, layouts)), "score fewer --points")
         ids = ids[np.argsort(home, kind="stable")]
     return _plan(job, areas, units, layouts, ids, scale, pattern if points is None else "given")
+
+
+def _warn_of_strays(site: Site) -> None:
+    if strays := int((~site.holds(site.existing.xy)).sum()):
+        warn(
+            "In a composite, existing samples off the site do not count, since they are no portion "
+            f"of any unit; this plan leaves out {strays:,} of the {len(site.existing):,}."
+        )
+
+
+def _overall(result: Result) -> Result:
+    """Each group of a portfolio knows only the existing samples on it."""
+    _warn_of_strays(result.site)
+    return result
 
 
 def _warn_if_regrouped(given: Points, home: Array) -> None:
@@ -194,7 +210,7 @@ def _plan(
     existing = sum(len(unit.fixed) for unit, used in zip(units, sampled, strict=True) if used)
     conclusion = _conclusion(summary, int(counts[sampled].min()), existing)
     result = job.samples(np.concatenate(layouts), summary, conclusion, ids)
-    result.weight = float(size[sampled].sum())
+    result.weight, result.overall = float(size[sampled].sum()), _overall
     result.columns |= {"composite_id": composite, "increment": increment}
     result.assumptions = _assumptions(scale, correlation)
     if existing:
