@@ -30,7 +30,7 @@ _N = replace(options.N, required=True)
 _MISSED = Part(
     "missed",
     "Ground where a hot spot would be missed even with perfect sampling; if its direction is "
-    "unknown, in any one",
+    "unknown, in any one. With --by, only each group's own samples count",
     "polygons",
     needs=("radius", "confidence"),
 )

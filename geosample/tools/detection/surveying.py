@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Array
+from ...base.checks import present
 from ...base.phrases import hit_probability
 from ...criteria.displaced.expected import expected_miss_rate
 from ...criteria.likelihood import Likelihood
 from ...criteria.miss import HotSpot
-from ...result import Result, Rows
+from ...result import Features, Overlay, Result, Rows
 from . import wording
 
 TABLE = "table_of_errors"  # where a portfolio's totals leave the function that makes it
@@ -64,4 +67,17 @@ def overall(spot: HotSpot, result: Result) -> Result:
     result.listings = result.summary.pop(TABLE, None)
     if not spot.is_sure:
         result.conclusion += f" The miss rates allow for {wording.allowance(spot)}."
+    if missed := result.layers.get("missed"):
+        result.layers["missed"] = replace(missed, draw=partial(_by_group, present(missed.draw)))
+        result.assumptions.append(
+            "The missed ground, like each group's own miss rate, counts only the samples on that "
+            "group, and a group with no plan has none drawn. The total miss rate counts what "
+            "samples do for neighbouring groups too, so it need not match the missed ground."
+        )
     return result
+
+
+def _by_group(draw: Callable[[Features], Overlay], missed: Features) -> Overlay:
+    overlay = draw(missed)
+    label = overlay.label and f"{overlay.label}, by its group's own samples"
+    return replace(overlay, label=label)
