@@ -103,7 +103,8 @@ def hotspot_design(
     if radius is None:
         conclusion += " That is the smallest hot spot found to have this chance."
     elif n is None and len(xy):
-        conclusion += f" By area alone, no plan can do it with fewer than {bound:,}."
+        reason = "area alone" if spot.is_sure else "area and the chance that a sample fails"
+        conclusion += f" By {reason}, no plan can do it with fewer than {bound:,}."
     result = illustrated(job.samples(xy, summary, conclusion), likelihood, [spot])
     result.totals = partial(totals.of_plan, prior, spot, None)
     result.charts["count"] = partial(_count_chart, Detection(site, likelihood, spot), xy, job.seed)
