@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..base.arrays import NO_POINTS, Array, blocks, to_unit_circle, with_fixed
 from ..base.progress import SILENT, Progress
 from ..errors import InputError
 from ..geometry import shapes
+from ..geometry.cells import clip
 from .discs import Discs
 from .likelihood import Likelihood
 
@@ -211,6 +212,24 @@ def buffer_miss_rate(
         return 1 - likelihood.share(shapes.areal(buffered(samples, spot, bearing, segments)))
 
     return max(0.0, over_directions(rate_at, spot, tolerance))
+
+
+def least_miss_rate(likelihood: Likelihood, ground: Geometry, fixed: Array, spot: HotSpot) -> float:
+    """What ``fixed`` samples miss beyond the reach of any number of new ones on ``ground``."""
+    if spot.detection == 1 or not len(fixed):
+        sources = shapely.geometrycollections([*shapely.get_parts(ground), *shapely.points(fixed)])
+        return buffer_miss_rate(likelihood, sources, spot, segments=64, tolerance=1e-3)
+
+    def rate_at(bearing: float) -> float:
+        reached = shapes.areal(buffered(ground, spot, bearing, 64))
+        beyond = shapes.areal(likelihood.site.difference(reached))
+        share = 0.0 if beyond.is_empty else likelihood.share(beyond)
+        if share < 1e-9:
+            return 0.0
+        left = Likelihood(beyond, clip(beyond, likelihood.polygons), likelihood.weights)
+        return share * exact_miss_rate(left, fixed, replace(spot, angle=bearing))
+
+    return over_directions(rate_at, spot, 1e-3)
 
 
 def simulated_miss_rate(

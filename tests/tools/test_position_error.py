@@ -167,3 +167,26 @@ def test_a_portfolios_totals_are_the_whole_sites():
     assert (parts.summary["position_error"], parts.summary["detection"]) == (2, 0.9)
     assert errors_table(parts) == errors_table(whole)
     assert "90% detection" in parts.conclusion
+
+
+def test_a_portfolio_says_that_its_missed_ground_is_each_groups_own():
+    halves = [box(0, 0, 33, 40), box(33, 0, 60, 40)]
+    lots = gs.Site(gpd.GeoDataFrame({"lot": ["a", "b"]}, geometry=halves), crs="local")
+    plan = gs.evaluate(lots, POINTS, radius=13, by="lot")
+    own = [one["miss_rates"][0]["miss_rate"] * one["area"] for one in plan.summary["groups"]]
+    assert plan.layer("missed")["area"].tolist() == pytest.approx(own, abs=0.5)
+    assert sum(own) > 2 * 2400 * plan.summary["miss_rates"][0]["miss_rate"]
+    assert any("only the samples on that group" in text for text in plan._result.assumptions)
+    layer = pickle.loads(pickle.dumps(plan._result.layers["missed"]))
+    assert layer.draw(layer.make()).label.endswith("by its group's own samples")
+
+
+@pytest.mark.parametrize("tool", [gs.hotspot_design, gs.grid_design])
+def test_ground_that_only_unsure_existing_samples_reach_is_refused(tool):
+    site = gs.Site(
+        box(0, 0, 60, 20), crs="local", obstacles=box(20, -1, 61, 21), existing=[(45, 10)]
+    )
+    # New samples reach to x = 30. Of the rest, the existing one finds its disc half of the time.
+    most = math.floor(1000 * (600 + 0.5 * math.pi * 100) / 1200) / 10
+    with pytest.raises(UnreachableError, match=rf"at most {most:.0f}(\.\d)?% is reachable"):
+        tool(site, radius=10, confidence=0.7, detection=0.5, **QUICK)

@@ -21,7 +21,7 @@ from ....criteria.displaced.expected import expected_miss_rate, rough_miss_rate
 from ....criteria.displaced.landing import TAIL
 from ....criteria.gaps import Gaps
 from ....criteria.likelihood import Likelihood
-from ....criteria.miss import HotSpot, MissRate, buffer_miss_rate
+from ....criteria.miss import HotSpot, MissRate, least_miss_rate
 from ....errors import UnreachableError
 from ....geometry.ground import Ground
 from ....site import Site
@@ -166,13 +166,8 @@ class Target(Detection):
             # Further ground is found only by piling samples against a wall until one strays there.
             ground = ground.buffer(2 * spot.position_error)
             straying = " unless samples stray by over twice --position-error"
-        sources = shapely.geometrycollections(
-            [*shapely.get_parts(ground), *shapely.points(site.existing.xy)]
-        )
         tightest = HotSpot(spot.short) if self.confidence == 1 and not spot.has_direction else spot
-        reachable = 1 - buffer_miss_rate(
-            self.likelihood, sources, tightest, segments=64, tolerance=1e-3
-        )
+        reachable = 1 - least_miss_rate(self.likelihood, ground, site.existing.xy, tightest)
         if reachable < self.confidence - 1e-9:
             raise UnreachableError(
                 f"A confidence of {100 * self.confidence:g}% cannot be reached: obstacles and "
