@@ -53,7 +53,7 @@ class Job:
     def ids(self, count: int, taken: list[str] | None = None) -> Array:
         """IDs that run on from the highest one in use with the same prefix."""
         numbered = re.compile(rf"{re.escape(self.prefix)}[-_ ]?(\d{{1,9}})(?!\d)", re.IGNORECASE)
-        matches = map(numbered.match, self.site.existing.ids() + (taken or []))
+        matches = map(numbered.match, self.site.existing_rows.ids() + (taken or []))
         last = max((int(match[1]) for match in matches if match), default=0)
         width = max(3, len(str(last + count)))
         return np.array([f"{self.prefix}{last + k + 1:0{width}d}" for k in range(count)], object)

@@ -64,7 +64,7 @@ def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str
 
 def _warn_of_taken_ids(site: Site, plans: dict[str, Result]) -> None:
     """A group numbers on from the existing samples on it, and knows none that strayed off it."""
-    taken = set(site.existing.ids())
+    taken = set(site.existing_rows.ids())
     new = (name for plan in plans.values() for name in plan.columns.get("sample_id", ()))
     if again := [name for name in new if name in taken]:
         warn(

@@ -17,7 +17,7 @@ from ..base.arrays import Array
 from ..errors import InputError, collect_warnings
 from ..geometry.route import Route
 from ..reading import columns
-from .points import Points, place_points
+from .points import Points
 from .site import Site
 
 # An equidistant plane this wide is true to 0.01%.
@@ -51,9 +51,7 @@ class Parcel(Site):
             self.route = Route(self.frame.shapes_to_local(whole_line, None))
         self.options["existing"] = existing
         with collect_warnings() as found:
-            self.existing = Points.joined(
-                [place_points(self, one, "--existing") for one in existing]
-            )
+            self._place_existing()
         self.warnings += found
 
     def _whole(self) -> Geometry:

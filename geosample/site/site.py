@@ -11,7 +11,8 @@ import shapely
 from shapely import Geometry
 
 from ..base import checks
-from ..base.arrays import Array
+from ..base.arrays import Array, repeated
+from ..base.phrases import counted
 from ..errors import InputError, collect_warnings, warn
 from ..geometry import outline, shapes
 from ..geometry.ground import Ground
@@ -87,8 +88,7 @@ class Site(Boundary):
             self._has_ring = False
             self._exclude()
             self._clear()
-            taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
-            self.existing = Points.joined(taken)
+            self._place_existing()
         self.warnings = found
 
     def __repr__(self) -> str:
@@ -133,6 +133,15 @@ class Site(Boundary):
             return options
 
         return options_for
+
+    def _place_existing(self) -> None:
+        """A deliverable has a row for each result, but a place is sampled once."""
+        taken = [place_points(self, layer, "--existing") for layer in self.options["existing"]]
+        self.existing_rows = rows = Points.joined(taken)
+        self.existing = rows.take(np.setdiff1d(np.arange(len(rows)), repeated(rows.xy)))
+        if len(self.existing) < len(rows) and not self.is_parcel:
+            places = counted(len(self.existing), "place")
+            warn(f"The {len(rows):,} rows of --existing are at {places}, and each counts once.")
 
     def _layers(self, role: str, source: Any) -> list[Layer]:
         points, crs = role == "existing", self._layers_crs

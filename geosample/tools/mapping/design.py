@@ -195,11 +195,11 @@ def _kriging(
 
 def _with_positions(site: Site) -> Layer:
     """Several layers of existing samples as one, each row where its own layer put it."""
-    layer = site.existing.layer
+    layer = site.existing_rows.layer
     table = layer.table.drop(
         columns=[c for c in layer.columns if columns.stem(c) in columns.PLACES]
     )
-    points = shapely.points(site.frame.to_crs(site.existing.xy))
+    points = shapely.points(site.frame.to_crs(site.existing_rows.xy))
     return replace(layer, table=gpd.GeoDataFrame(table, geometry=points, crs=site.crs))
 
 
