@@ -101,7 +101,8 @@ def censored(sets: dict[str, list[Field]]) -> None:
 def second_round(seed: int, inference: str) -> tuple[float, float]:
     """The value promised for 8 samples after 25, and the loss that they really saved."""
     rng = np.random.default_rng(seed)
-    cells = np.mgrid[2.5:100:5, 2.5:100:5].reshape(2, -1).T
+    # A little off the cells' centres, where a new sample may land and would share the nugget.
+    cells = np.mgrid[2.5:100:5, 2.5:100:5].reshape(2, -1).T + np.array([0.31, 0.17])
     nugget, scale = rng.uniform(0.02, 0.3), rng.uniform(10, 40)
 
     def covariance(a: Array, b: Array) -> Array:

@@ -35,12 +35,17 @@ def exceeding_areas(
     """
     count = int(np.clip(3 * len(mixture.members[0].kriging.data.places), 700, 2000))
     nodes, area = _nodes(xy, area, doubt, count)
-    found = []
+    borings = np.unique(mixture.members[0].kriging.data.xy[:, :2], axis=0)
+    places, found, shape = np.concatenate([borings, nodes]), [], None
     for done, member in enumerate(mixture.members):
         progress(done / len(mixture.members))
         model, sets = member.kriging.model, len(member.weights)
         which = np.repeat(np.arange(sets), np.ceil(_FIELDS * member.weights - 1e-9).astype(int))
-        mean, error = _conditional(member, nodes, len(which), rng)
+        # Members that differ only in their nugget follow one another, and share a factor.
+        if shape != (model.model, model.scale):
+            shape = model.model, model.scale
+            factor = _factor(model.correlation(model.distance(places, places)))
+        mean, error = _conditional(member, nodes, factor, len(which), rng)
         spread = np.sqrt(member.factors[which]) * mixture.spread_factors(len(which), rng)
         rough = np.sqrt(model.nugget * model.between.diagonal()).clip(1e-150)
         above = ndtr(((mean[which] - level) / spread[:, None, None] + error) / rough)
@@ -62,23 +67,24 @@ def _nodes(xy: Array, area: Array, doubt: Array, count: int) -> tuple[Array, Arr
 
 
 def _conditional(
-    member: Member, nodes: Array, count: int, rng: np.random.Generator
+    member: Member, nodes: Array, factor: Array, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Each set of values' estimate at nodes × intervals, and draws of its smooth error."""
+    """Each set of values' estimate at nodes × intervals, and draws of its smooth error.
+
+    ``factor`` is that of the correlation among the distinct borings, then the nodes.
+    """
     kriging = member.kriging
     model, data, intervals = kriging.model, kriging.data, len(kriging.model.between)
     borings, boring = np.unique(data.xy[:, :2], axis=0, return_inverse=True)
-    places, boring = np.concatenate([borings, nodes]), boring.ravel()
     down = np.linalg.cholesky(model.between + 1e-12 * np.eye(intervals))
 
     def noise(size: int) -> Array:
         return rng.standard_normal((size, count, intervals)) @ down.T
 
-    factor = _factor(model.correlation(model.distance(places, places)))
-    smooth = (factor @ noise(len(places)).reshape(len(places), -1)).reshape(-1, count, intervals)
+    smooth = (factor @ noise(len(factor)).reshape(len(factor), -1)).reshape(-1, count, intervals)
     smooth *= np.sqrt(model.variance)
     at_borings = smooth[: len(borings)] + np.sqrt(model.nugget) * noise(len(borings))
-    measured = at_borings[boring, :, data.interval]
+    measured = at_borings[boring.ravel(), :, data.interval]
     measured += (model.error_sd / np.sqrt(data.count))[:, None] * rng.standard_normal(
         measured.shape
     )

@@ -13,6 +13,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
@@ -82,13 +83,20 @@ def weights_of(deviances: Array) -> Array:
     return weights / weights.sum(axis=0)
 
 
+def _steps(data: Data, extent: float) -> Array:
+    """Ten scales, as shares of the extent; more, down to their spacing, for clustered samples."""
+    spacing = np.median(cKDTree(data.places).query(data.places, k=2)[0][:, 1])
+    least = min(1 / 50, spacing / extent)
+    return np.geomspace(least, 1, min(18, round(1 + 9 * math.log(least) / math.log(1 / 50))))
+
+
 def _grid(best: Model, free: set[str], data: Data, scales_freely: bool) -> list[Model]:
     # A stated scale means something only with the kind of model that was fitted to it.
     kinds = ("exponential", "matern") if {"model", "scale"} <= free else (best.model,)
     extent = math.hypot(*np.ptp(data.places, axis=0))
     sills = [best.sill] if scales_freely or "variance" not in free else best.sill * _MULTIPLES
     shares: Any = _NUGGET_SHARES if "nugget" in free else [None]
-    steps = np.geomspace(1 / 50, 1, 10) if "scale" in free else [0]
+    steps = _steps(data, extent) if "scale" in free else [0]
     found = []
     for kind, step, share, sill in product(kinds, steps, shares, sills):
         if share is None:

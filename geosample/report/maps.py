@@ -140,7 +140,7 @@ class Map:
                 x,
                 y,
                 4,
-                cells[shown.shown],
+                np.concatenate([_at_rows(part) for part in groups.values()]),
                 cmap=palette.SURFACES[shown.quantity],
                 zorder=0.5,
                 rasterized=True,
@@ -308,3 +308,9 @@ class Map:
                 columnspacing=1.2,
                 **below,
             )
+
+
+def _at_rows(part: Result) -> Array:
+    """What a group's surface shows, for each of its rows: with depths, a cell has several."""
+    surface = present(part.surface)()
+    return np.repeat(surface.bands[surface.shown], len(part.xy) // len(surface.cells))

@@ -30,6 +30,10 @@ class Intervals:
         if isinstance(depths, str):
             depths = depths.replace(",", " ").replace(";", " ").split()
         given = list(depths) if isinstance(depths, Iterable) else [depths]
+        if units := [depth for depth in given if isinstance(depth, str) and depth[-1:].isalpha()]:
+            raise InputError(
+                f"--depths are plain numbers of metres, not {units[0]!r}; 2 ft is 0.6096."
+            )
         bounds = tuple(checks.non_negative("depths", depth) for depth in given)
         if len(bounds) < 2 or any(low >= high for low, high in pairwise(bounds)):
             raise InputError(

@@ -246,3 +246,16 @@ def test_negative_estimates_of_censored_concentrations_are_pointed_out():
     plan = gs.krige(SITE, lab, points=[(10, 50)], nondetect="censored", **model)
     assert plan.points["mean"].iloc[0] < 0
     assert "pass --transform log for concentrations" in " ".join(plan.summary["warnings"])
+
+
+def test_far_samples_do_not_hide_a_short_correlation():
+    xy, z = field(50, 7)
+    near = Data(xy / 2, z, np.ones(50))
+    far = Data(np.r_[near.xy, [(3000, 0), (0, 3000)]], np.r_[z, 3, 3], np.ones(52))
+    sds = [
+        Mixture.weighed(candidates(Model(), FITTED, data), Kriging(Model(), data))
+        .predict(TARGETS / 2, None)
+        .sd
+        for data in (near, far)
+    ]
+    assert sds[1] == pytest.approx(sds[0], rel=0.08)

@@ -93,6 +93,23 @@ def test_volumes_add_up_in_every_output(run):
         assert 4 * band.sum() == summary["intervals"][1]["treat_area"]
 
 
+def test_a_measured_exceedance_that_the_map_leaves_is_named():
+    options = {"threshold": 400, "cell_size": 2, **LAYERED}
+    assert "leaves out" not in warned(gs.krige(SITE, table(), **{**options, "threshold": 200}))
+    assert "3 results above the threshold (rows 0, 4, 14 " in warned(
+        gs.krige(SITE, table(), nugget=9, **options)
+    )
+
+
+def test_a_portfolio_with_depths_adds_its_volumes_and_draws(run):
+    lots = gpd.GeoDataFrame({"lot": ["a", "b"]}, geometry=[box(0, 0, 30, 40), box(30, 0, 60, 40)])
+    options = {"crs": "local", "threshold": 100, "cell_size": 10, **LAYERED}
+    plan, whole = gs.krige(lots, table(), by="lot", **options), gs.krige(lots, table(), **options)
+    assert plan.summary["dig_volume"] == pytest.approx(whole.summary["dig_volume"])
+    drawn = plan.plot().collections
+    assert max(c.get_array().max() for c in drawn if c.get_array() is not None) == 2
+
+
 def test_a_clean_site_has_nothing_to_dig(run):
     plan = gs.krige(SITE, table(), threshold=1e6, cell_size=10, **LAYERED)
     assert plan.summary["dig_volume"] == plan.summary["exceeding_volume"]["p90"] == 0
@@ -198,6 +215,7 @@ def test_every_sample_within_the_depths_counts_somewhere(a, b):
 
 REFUSED = {
     "falling": ({"depths": "0,1,0.5"}, "rising"),
+    "feet": ({"depths": "0,2ft"}, "metres, not '2ft'"),
     "one boundary": ({"depths": 1}, "two or more"),
     "unsampled": ({"depths": [0, 2, 5]}, "No result lies at 2-5 m"),
     "no depths to weigh": ({"density": 1.8, "threshold": 400}, "takes --depths"),

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
+from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
 from ...base.arrays import Array
-from ...base.phrases import amount
+from ...base.phrases import amount, counted
+from ...errors import warn
 from ...geometry.cells import Cells
 from ...geostats.extent import exceeding_areas
 from ...geostats.mixture import Mixture
 from ...geostats.model import in_data_units
 from ...running.job import Job
+from ...site import Site
 from ..modelling import Modelled
 from .decision import Decision
 
@@ -45,6 +49,29 @@ def meanings(found: Modelled, unit: str) -> dict[str, str]:
         "treat": "1 to treat, 0 to leave",
         "median": f"median estimate of {found.observations.column}, in its own units",
     }
+
+
+def warn_of_exceedances_left(
+    site: Site, found: Modelled, threshold: float, cells: Cells, treat: Array
+) -> None:
+    """A map smooths, and can leave ground where an exceedance was measured.
+
+    ``treat`` is cells × intervals.
+    """
+    observed = found.observations
+    if observed.results is None:
+        return
+    table = observed.table[(observed.values > threshold) & observed.table["detected"]]
+    xy = table[["x", "y"]].to_numpy(float)
+    left = ~treat[cKDTree(cells.xy).query(xy)[1], table["interval"].to_numpy(int)] & site.holds(xy)
+    left[left] = shapely.distance(site.shape, shapely.points(xy[left])) <= cells.size
+    if left.any():
+        rows = observed.results.source.rows(table["row"][left])
+        warn(
+            f"The ground to treat leaves out {counted(int(left.sum()), 'result')} above the "
+            f"threshold ({rows}), since the ground round about is likely to be below it; treat "
+            "those places too, or bound them with stepout."
+        )
 
 
 def simulated_extents(

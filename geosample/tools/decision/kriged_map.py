@@ -171,6 +171,10 @@ def _add_decision(
         job, found, decision, cells, bands["exceedance"][:, None], np.ones(1)
     )
     spread = estimates.percentiles(simulated)
+    treated = bands["treat"][:, None] > 0
+    estimates.warn_of_exceedances_left(
+        site, found, checks.present(decision.threshold), cells, treated
+    )
     result.summary |= {f"treat_{size}": extent, "risk": risk, f"exceeding_{size}": spread}
     ground = partial(chosen_ground, site, cells, bands["treat"] > 0)
     result.layers["treat"] = FurtherLayer(ground, treat_overlay)

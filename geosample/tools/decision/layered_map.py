@@ -97,6 +97,7 @@ def add_layered_map(
         "Digging is from the surface to the bottom of the deepest interval to treat, with upright "
         "sides. Volumes are in the ground, before bulking, and include ground under obstacles.",
     ]
+    estimates.warn_of_exceedances_left(job.site, found, decision.threshold, cells, treat)
     if open_below := result.summary["intervals"][-1]["treat_area"]:
         warn(
             f"{amount(open_below)} m² is to be treated down to {intervals.bounds[-1]:g} m, the "
