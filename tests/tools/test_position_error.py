@@ -190,3 +190,13 @@ def test_ground_that_only_unsure_existing_samples_reach_is_refused(tool):
     most = math.floor(1000 * (600 + 0.5 * math.pi * 100) / 1200) / 10
     with pytest.raises(UnreachableError, match=rf"at most {most:.0f}(\.\d)?% is reachable"):
         tool(site, radius=10, confidence=0.7, detection=0.5, **QUICK)
+
+
+def test_certainty_is_claimed_only_where_it_holds_and_the_table_agrees():
+    unsure = gs.evaluate(SITE, POINTS, radius=100, detection=0.999)
+    assert unsure.summary["miss_rates"][0]["miss_rate"] == pytest.approx(0.001**6, rel=1e-6, abs=0)
+    assert "is over 99.9%" in unsure.conclusion
+    assert errors_table(unsure)["None (assumed above)"] == ["over 99.9%"]
+    sure = gs.evaluate(SITE, POINTS, radius=100, shape=0.9)
+    assert "is 100%" in sure.conclusion
+    assert errors_table(sure)["None (assumed above)"] == ["100%"]

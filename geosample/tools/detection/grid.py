@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base import checks, limits
 from ...base.arrays import NO_POINTS, Array
-from ...base.phrases import counted, hit_probability
+from ...base.phrases import counted
 from ...catalogue.detection_options import ASPECT
 from ...criteria.displaced.expected import rough_miss_rate
 from ...criteria.likelihood import Likelihood
@@ -115,7 +115,8 @@ def grid_design(
         summary |= {**vars(spot), "confidence": confidence}
         summary |= scoring.miss_rates(site, xy, likelihood, spot)
         summary |= _gilbert(site, likelihood, spot)
-        conclusion = wording.hit_sentence(subject, spot, summary) + _gilbert_sentence(summary)
+        conclusion = wording.hit_sentence(subject, spot, summary)
+        conclusion += _gilbert_sentence(summary, spot.is_sure)
     result = illustrated(job.samples(xy, summary, conclusion), likelihood, [spot] if spot else [])
     result.totals = partial(totals.of_plan, Prior(), spot, None)
     return result
@@ -197,11 +198,11 @@ def _gilbert(site: Site, likelihood: Likelihood, spot: HotSpot) -> dict[str, Any
     }
 
 
-def _gilbert_sentence(summary: dict[str, Any]) -> str:
+def _gilbert_sentence(summary: dict[str, Any], is_sure: bool) -> str:
     if "gilbert_n" not in summary:
         return ""
     return (
         f" Gilbert's rule promises 95% from {counted(summary['gilbert_n'])} "
         f"{summary['gilbert_spacing']:.3g} m apart; on this site such a grid typically reaches "
-        f"{hit_probability(summary['gilbert_miss_rate'])}."
+        f"{wording.chance(summary['gilbert_miss_rate'], is_sure)}."
     )

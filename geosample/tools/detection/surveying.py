@@ -11,8 +11,8 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.checks import present
-from ...base.phrases import hit_probability
 from ...criteria.displaced.expected import expected_miss_rate
+from ...criteria.gaps import Gaps
 from ...criteria.likelihood import Likelihood
 from ...criteria.miss import HotSpot
 from ...result import Features, Overlay, Result, Rows
@@ -58,8 +58,10 @@ def table(columns: dict[str, tuple[list[Part], HotSpot]], subject: str = "") -> 
 def _chance(parts: list[Part], spot: HotSpot) -> str:
     rates = [expected_miss_rate(part.likelihood, part.planned, part.fixed, spot) for part in parts]
     rate = float(np.average(rates, weights=[part.weight for part in parts]))
-    # Directions are sampled, so they prove no certainty.
-    return hit_probability(rate if rate or spot.has_direction else 1e-9)
+    # Directions are sampled, so only the circle inside the ellipse proves certainty.
+    gaps = (Gaps(part.likelihood.site).largest(np.r_[part.planned, part.fixed]) for part in parts)
+    proven = not rate and (spot.has_direction or all(gap <= spot.short for gap, _ in gaps))
+    return wording.chance(rate, proven)
 
 
 def overall(spot: HotSpot, result: Result) -> Result:

@@ -22,7 +22,7 @@ def hit_sentence(subject: str, spot: HotSpot, figures: dict[str, Any], trials: i
             return _simulated(rate, trials)
         # Directions are sampled, so only the circle inside the ellipse proves certainty.
         proven = spot.has_direction or figures["max_distance"] <= spot.short
-        return hit_probability(rate if rate or proven else 1e-9)
+        return chance(rate, proven)
 
     sentence = f"With {subject}, the chance of hitting {spot} is {probability('miss_rate')}"
     if "unweighted_miss_rate" in figures:
@@ -31,6 +31,15 @@ def hit_sentence(subject: str, spot: HotSpot, figures: dict[str, Any], trials: i
     if not spot.is_sure:
         sentence += f", allowing for {allowance(spot)}"
     return f"{sentence}, by {counted(trials, 'simulated hot spot')}." if trials else f"{sentence}."
+
+
+def chance(miss_rate: float, proven: bool) -> str:
+    """The chance of a hit, which is 100% only if nothing is missed and that is ``proven``.
+
+    >>> chance(0, True), chance(0, False), chance(1e-20, True)
+    ('100%', 'over 99.9%', 'over 99.9%')
+    """
+    return hit_probability(0 if proven and not miss_rate else max(miss_rate, 1e-9))
 
 
 def allowance(spot: HotSpot) -> str:
