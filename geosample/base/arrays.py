@@ -50,6 +50,15 @@ def repeated(items: Array) -> Array:
     return np.setdiff1d(np.arange(len(items)), np.unique(items, axis=0, return_index=True)[1])
 
 
+def distinct(items: Array) -> Array:
+    """The items, or rows, without those that are `repeated`.
+
+    >>> distinct(np.array([7, 4, 7])).tolist()
+    [7, 4]
+    """
+    return np.delete(items, repeated(items), axis=0)
+
+
 def to_unit_circle(bearing: float, along: float, across: float) -> Array:
     """The matrix that, right of coordinates, maps an ellipse with these semi-axes to the circle."""
     sin, cos = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))

@@ -74,15 +74,16 @@ def place_points(
         if whole and not site.is_near(shapely.points(points.xy)).any():
             raise InputError(f"The points of {name} miss this group altogether; check their CRS.")
         return points if whole else points.take(site.holds(points.xy))
-    outside = ~site.holds(points.xy)
+    outside, fate = ~site.holds(points.xy), "they count from where they are"
+    if role == "--existing":
+        fate += ", except in a composite"
     if outside.all():
-        warn(f"None of the points of {name} is on the site; they count from where they are.")
+        warn(f"None of the points of {name} is on the site; {fate}.")
     elif outside.any():
         farthest = shapely.distance(site.shape, shapely.points(points.xy[outside])).max()
         warn(
             f"{outside.sum()} of the {len(points)} points of {name} lie off the site, by up to "
-            f"{amount(farthest)} m ({points.layer.row_numbers(outside)}); they count from "
-            "where they are."
+            f"{amount(farthest)} m ({points.layer.row_numbers(outside)}); {fate}."
         )
     return points
 

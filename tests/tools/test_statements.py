@@ -147,9 +147,10 @@ def test_estimates_far_outside_the_data_are_warned_of():
     assert "far outside" not in warned(gs.krige(local(SQUARE), lab, nugget=0.3, **model))
 
 
-def test_a_place_with_many_results_is_one_existing_sample():
+def test_a_place_with_many_results_is_one_sample():
     options = {"radius": 10, "detection": 0.5}
-    plan = gs.evaluate(local(SQUARE, existing=[(30, 30)] * 18), [(70, 70)], **options)
+    plan = gs.evaluate(local(SQUARE, existing=[(30, 30)] * 18), [(70, 70)] * 3, **options)
+    assert "With 1 new sample and 1 existing" in plan.conclusion
     assert plan.summary["n_existing"] == 1
     assert plan.summary["miss_rates"][0]["miss_rate"] == pytest.approx(1 - np.pi / 100, abs=1e-6)
     assert "18 rows of --existing are at 1 place" in warned(plan)

@@ -9,6 +9,7 @@ from functools import cache, partial
 from typing import Any
 
 from ...base import checks
+from ...base.arrays import distinct
 from ...base.phrases import rate as rate_text
 from ...catalogue.detection import EVALUATE
 from ...catalogue.options import CELL_SIZE
@@ -69,7 +70,8 @@ def evaluate(
     undrillable = inside_obstacles(site, given.xy).sum()
     if undrillable:
         warn(f"{undrillable} of the points lie inside obstacles; they count as they are.")
-    likelihood, xy, rates = prior.likelihood(site), given.xy, []
+    # Rows at one place are one sample: they neither stray nor fail to detect apart.
+    likelihood, xy, rates = prior.likelihood(site), distinct(given.xy), []
     trials = scoring.checked_trials(method, trials)
     for done, spot in enumerate(spots):
         job.progress(done / len(spots))
@@ -83,7 +85,7 @@ def evaluate(
         **scoring.fieldwork(like),
     }
     summary |= scoring.distances(site, given.xy, cell_size)
-    subject = job.samples_phrase(len(given))
+    subject = job.samples_phrase(len(xy))
     lead = f"{subject}."
     if spots:
         lead = wording.hit_sentence(subject, spots[0], summary | rates[0], trials)
@@ -145,10 +147,11 @@ def _miss_rate(
     position_error: float,
     detection: float,
 ) -> Result:
-    xy = place_points(job.site, points, "--points").xy
+    given = place_points(job.site, points, "--points").xy
+    xy = distinct(given)
     spot = HotSpot(radius, shape, angle, position_error, detection)
     trials = scoring.checked_trials(method, trials)
     rate = scoring.rate_by_method(job, prior.likelihood(job.site), xy, spot, method, trials)
-    result = Result(job.tool, job.site, {"n": len(xy), "miss_rate": rate}, "", xy)
+    result = Result(job.tool, job.site, {"n": len(given), "miss_rate": rate}, "", given)
     result.totals = partial(totals.of_rate, prior, spot, method, trials)
     return result

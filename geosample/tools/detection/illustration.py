@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import Array, distinct
 from ...base.charts import Chart, Series
 from ...criteria.displaced.expected import expected_miss_rate, rough_miss_rate
 from ...criteria.likelihood import Likelihood
@@ -22,14 +22,15 @@ from . import surveying, wording
 def illustrated(result: Result, likelihood: Likelihood, spots: list[HotSpot]) -> Result:
     """A result with its assumptions, missed ground and curve of miss rate against radius."""
     site, like = result.site, spots[0] if spots else HotSpot(1)
-    xy, fixed = site.with_existing(result.xy), site.existing.xy
-    result.assumptions = wording.assumptions(site, likelihood, result.xy, like)
-    result.charts["radius"] = partial(_radius_chart, likelihood, result.xy, fixed, spots)
+    new = distinct(result.xy)
+    xy, fixed = site.with_existing(new), site.existing.xy
+    result.assumptions = wording.assumptions(site, likelihood, new, like)
+    result.charts["radius"] = partial(_radius_chart, likelihood, new, fixed, spots)
     if not likelihood.is_uniform:
         result.backdrop = partial(_weights, site, likelihood)
     if not spots:
         return result
-    part = surveying.Part(likelihood, result.xy, fixed)
+    part = surveying.Part(likelihood, new, fixed)
     result.listings = partial(surveying.plan_table, [part], spots)
     result.overall = partial(surveying.overall, like)
     draw = partial(_missed_overlay, like.is_sure)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...base.arrays import distinct
 from ...criteria.likelihood import Likelihood
 from ...criteria.miss import HotSpot
 from ...errors import warn
@@ -79,7 +80,7 @@ def _by_error(
 ) -> dict[str, Any]:
     """The whole site's table of errors, to be made if a report is; `surveying.overall` takes it."""
     parts = [
-        surveying.Part(likelihood, xy, job.site.existing.xy, weight)
+        surveying.Part(likelihood, distinct(xy), job.site.existing.xy, weight)
         for (job, xy), (likelihood, weight) in zip(regions, weighted, strict=True)
     ]
     return {surveying.TABLE: partial(surveying.plan_table, parts, spots)}
@@ -94,7 +95,7 @@ def _rates(
 ) -> dict[str, Any]:
     """Regions count by the prior's weight on them or, for the unweighted rate, by area."""
     rows = [
-        scoring.rates_by_method(job, likelihood, xy, spot, method, trials)
+        scoring.rates_by_method(job, likelihood, distinct(xy), spot, method, trials)
         for (job, xy), (likelihood, _) in zip(regions, weighted, strict=True)
     ]
     mass = np.array([weight for _, weight in weighted])
