@@ -41,7 +41,8 @@ MISTAKES = {
     "mapping -n 10 --realizations 100000000": "limit",
     "mapping -n 2": "at least 3",
     "mapping -n 10 --reliability 0.5": "--suspect",
-    "voi -n 3": "--threshold",
+    "voi -n 3": "--false-negative-cost",
+    "voi -n 3 --false-negative-cost 5 --false-positive-cost 1": "--threshold",
 }
 
 
