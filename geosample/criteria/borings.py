@@ -68,7 +68,7 @@ class BoringInformation(Information):
             strength, axes = np.linalg.eigh(left)
             axes /= np.sqrt(strength.clip(1e-9 * kriging.model.sill))[:, None]
             added = ((axes.transpose(0, 2, 1) @ new) ** 2).sum(axis=1)
-            values[block] = self._look_up(explained + added)[0].sum(axis=1)
+            values[block] = self._look_up(explained + added, len(xy) + 1)[0].sum(axis=1)
         return values
 
     def _within(self, places: Places) -> Array:

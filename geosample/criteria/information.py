@@ -42,9 +42,11 @@ class Information:
         self._noise = kriging.model.noise + 1e-9 * kriging.model.sill
         self._variance = variance.clip(1e-12 * kriging.model.sill)
         self.h = margin(threshold, self.mean, np.sqrt(self._variance))
+        self._doubt = np.zeros(len(cells))
         if mixture is not None:
             self.mean, _, exceedance = mixture.predict(cells.xy, threshold, progress)
             self.h = margin_of(exceedance)
+            self._doubt = mixture.doubt(cells.xy, threshold, progress.part(1, 1))
         self.risks = self._unit_risks = cells.weight * costs.risk(self.h)
         self.risk = float(self.risks.sum())
         self._progress = progress.part(1, 1)
@@ -57,17 +59,19 @@ class Information:
             self._progress(1)
             cells = self.kriging.places(self.units.xy[block])
             explained[block] = ((whiten @ self.kriging.covariance(samples, cells)) ** 2).sum(axis=0)
-        return np.sqrt((explained / self._variance).clip(0, 1))
+        unexplained = (1 - explained / self._variance).clip(0, 1)
+        learnt = self._doubt * self._share(len(xy))
+        return np.sqrt((explained / self._variance + unexplained * learnt).clip(0, 1))
 
     def value(self, xy: Array) -> float:
         """The exact VoI."""
         return float(self.units.weight @ self.costs.value(self.h, self.rho(xy)))
 
     def quick_value(self, xy: Array) -> float:
-        """The VoI from tables, within about 0.1%."""
+        """The VoI from tables, within a few parts in a thousand."""
         samples, whiten = self._samples(xy)
         white = whiten @ self.kriging.covariance(samples, self._active[0])
-        return float(self._look_up((white**2).sum(axis=0))[0].sum())
+        return float(self._look_up((white**2).sum(axis=0), len(xy))[0].sum())
 
     def loss(self, layouts: Array) -> tuple[Array, Array]:
         """Minus the `quick_value` of layouts, and its gradient."""
@@ -81,8 +85,9 @@ class Information:
         """Of one layout, with the gradient for every sample, the pending ones too."""
         (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
         white = whiten @ kriging.covariance(samples, cells)
-        value, rise, angle = self._look_up((white**2).sum(axis=0))
+        value, rise, angle = self._look_up((white**2).sum(axis=0), len(xy))
         slope = rise / (_STEP * self._active[1] * np.sin(2 * angle).clip(1e-3))
+        slope *= 1 - self._active[3] * self._share(len(xy))
         weights = whiten.T @ white
         pull = weights * slope
         towards = kriging.covariance_slope(samples, cells, pull)
@@ -108,8 +113,13 @@ class Information:
             shared = whiten @ kriging.covariance(samples, places)
             left = (own[block] - (shared**2).sum(axis=0)).clip(0) + self._noise
             added = (kriging.covariance(places, cells) - shared.T @ white) ** 2 / left[:, None]
-            values[block] = self._look_up(explained + added)[0].sum(axis=1)
+            values[block] = self._look_up(explained + added, len(xy) + 1)[0].sum(axis=1)
         return values
+
+    def _share(self, count: int) -> float:
+        """Of all places, the new ones: they remove that share of the doubt about the model."""
+        new = count + len(self._pending)
+        return new / max(new + len(self.kriging.data.places), 1)
 
     def _samples(self, xy: Array) -> tuple[Places, Array]:
         samples = self.kriging.places(np.concatenate([xy, self._pending]))
@@ -120,8 +130,8 @@ class Information:
         return samples, axes.T / np.sqrt(strength.clip(0) + self._noise)[:, None]
 
     @cached_property
-    def _active(self) -> tuple[Places, Array, Array]:
-        """The cells that hold all but 0.01% of the risk, their variances and their tables."""
+    def _active(self) -> tuple[Places, Array, Array, Array]:
+        """The cells that hold all but 0.01% of the risk, their variances, tables and doubts."""
         order = np.argsort(self._unit_risks)
         keep = np.sort(order[np.cumsum(self._unit_risks[order]) >= 1e-4 * self.risk])
         rho, table = np.sin(np.arange(_NODES + 1) * _STEP), np.empty((len(keep), _NODES + 1))
@@ -129,10 +139,14 @@ class Information:
             self._progress(1)
             table[block] = self.costs.value(self.h[keep[block], None], rho)
         table *= self.units.weight[keep, None]
-        return self.kriging.places(self.units.xy[keep]), self._variance[keep], table.ravel()
+        places = self.kriging.places(self.units.xy[keep])
+        return places, self._variance[keep], table.ravel(), self._doubt[keep]
 
-    def _look_up(self, explained: Array) -> tuple[Array, Array, Array]:
-        _, variance, table = self._active
+    def _look_up(self, explained: Array, count: int) -> tuple[Array, Array, Array]:
+        _, variance, table, doubt = self._active
+        if doubt.any():
+            learnt = doubt * self._share(count)
+            explained = explained * (1 - learnt) + variance * learnt
         angle = np.arcsin(np.sqrt(np.minimum(explained / variance, 1 - 1e-12)))
         place = angle / _STEP
         node = place.astype(np.intp)

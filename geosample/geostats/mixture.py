@@ -98,6 +98,25 @@ class Mixture:
                     tail[block] += self._above(level - mean, variance) @ member.weights
         return Prediction(centre + first, np.sqrt((second - first**2).clip(0)), tail.clip(0, 1))
 
+    def doubt(self, xy: Array, level: float, progress: Progress = SILENT) -> Array:
+        """The share of each place's uncertainty about ``level`` that comes from the model.
+
+        The margin (level − mean) / sd varies between the members, and with the variance, by v. A
+        known model leaves a variance of 1 about it, so the share is v / (1 + v). Non-detects stay
+        at their mean: new samples do not reveal them.
+        """
+        first, second = np.zeros((2, len(xy)))
+        values = sum(member.values @ member.weights for member in self.members)
+        for done, member in enumerate(self.members):
+            weight, part = member.weights.sum(), progress.step(done, len(self.members))
+            mean, variance = member.kriging.with_values(np.asarray(values)).predict(xy, part)
+            variance = variance * (member.factors @ member.weights) / weight
+            margin = ((level - mean) / np.sqrt(variance.clip(1e-300))).clip(-8, 8)
+            first += weight * margin
+            second += weight * margin**2
+        varies = (second - first**2).clip(0) + second / (2 * self.freedom)
+        return varies / (1 + varies)
+
     @property
     def mean(self) -> Any:
         """Of the whole field, or of each depth interval."""
