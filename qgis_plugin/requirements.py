@@ -15,7 +15,7 @@ LEAST_PYTHON = (3, 10)
 LEAST = {
     "numpy": "1.24.1",
     "scipy": "1.10",
-    "shapely": "2.0",
+    "shapely": "2.0.1",
     "pandas": "1.5",
     "geopandas": "1.0",
     "pyogrio": "0.8",

@@ -43,7 +43,7 @@ class Advice(unittest.TestCase):
     def test_pip_adds_only_what_is_lacking_to_a_folder_of_the_plugins_own(self):
         text = advice("linux", ["pyogrio"], shapely="1.8.5")
         self.assertIn(f'--target "{requirements.added_packages()}" --upgrade --no-deps', text)
-        self.assertRegex(text, '"pyogrio>=.*"shapely>=2.0"')
+        self.assertRegex(text, '"pyogrio>=.*"shapely>=2.0.1"')
         self.assertNotRegex(text, "numpy|pandas")
 
     def test_what_qgis_is_built_on_is_never_replaced(self):
