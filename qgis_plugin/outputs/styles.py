@@ -104,8 +104,8 @@ def _label(layer: Any, column: str, distance: float = 1.0) -> None:
 
 def _samples(layer: Any) -> None:
     _draw_with(layer, _marker("circle", _SAMPLE, 3))
-    # A GPX file has the IDs as its waypoints' names.
-    _label(layer, "sample_id" if "sample_id" in layer.fields().names() else "name")
+    # GPX and KML files have the IDs as their points' names.
+    _label(layer, _field(layer, "sample_id", "Name") or "name")
 
 
 def _marker(shape: str, colour: str, size: float) -> Any:

@@ -162,6 +162,13 @@ class Outputs(unittest.TestCase):
             with self.subTest(name):
                 files = {"OUTPUT": str(HERE / name)} if name else {}
                 layer = loaded("screen", files, report=not name, **given)[1]["OUTPUT"]
+                if name == "screened.kml" and not gdal.GetDriverByName("LIBKML"):
+                    # Such a GDAL reads no columns, though the file has them.
+                    self.assertIn("worst_ratio", (HERE / name).read_text("utf-8"))
+                    self.assertEqual(
+                        [label(layer, f) for f in layer.getFeatures()], ["B1", "B2", "B3"]
+                    )
+                    continue
                 self.assertEqual(
                     {label(layer, feature): rules for feature, rules in legend(layer)},
                     {
