@@ -69,6 +69,17 @@ def bridges(lines: Array, widest: float = HAIRLINE) -> Array:
     return segments(xy[pairs[:, 0]], xy[pairs[:, 1]])
 
 
+def joined(lines: Array) -> tuple[Array, Array, Array, Array]:
+    """The rings as drawn, the rings that pieces make, the lines left open, and the gaps bridged."""
+    lines = lines[shapely.length(lines) > 0]
+    is_drawn = shapely.is_closed(lines)
+    rest = chains(lines[~is_drawn])
+    spans = bridges(rest)
+    rest = chains(np.r_[rest, spans])
+    is_ring = shapely.is_closed(rest)
+    return lines[is_drawn], rest[is_ring], rest[~is_ring], spans
+
+
 def abutted(lines: Array) -> tuple[Array, Array]:
     """The edges of lines, cut where a free end abuts on one or just overshoots it, and the short
     lines that reach from such ends across a hairline gap. Other crossings are no joints.

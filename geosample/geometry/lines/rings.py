@@ -23,15 +23,10 @@ class Enclosure(NamedTuple):
 
 def enclosed(lines: Array) -> Enclosure:
     """A ring inside another is a hole; rings that overlap or adjoin are joined."""
-    lines = lines[shapely.length(lines) > 0]
-    drawn = shapely.is_closed(lines)
-    rest = joints.chains(lines[~drawn])
-    spans = joints.bridges(rest)
-    rest = joints.chains(np.r_[rest, spans])
-    closed = shapely.is_closed(rest)
-    filled, loose = shapes.filled(np.r_[lines[drawn], rest[closed]]), rest[~closed]
+    drawn, pieced, loose, spans = joints.joined(lines)
+    known = np.r_[drawn, pieced]
+    filled = shapes.filled(known)
     if len(loose):
-        known = np.r_[lines[drawn], rest[closed]]
         edges, reaches = joints.abutted(np.r_[loose, known])
         spans = np.r_[spans, reaches]
         faces = shapes.faces(np.r_[edges, reaches])

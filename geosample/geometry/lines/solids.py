@@ -34,14 +34,9 @@ class Solids(NamedTuple):
 
 def solids(lines: Array, site: Geometry) -> Solids:
     """The ground that lines stand on."""
-    lines = lines[shapely.length(lines) > 0]
-    is_drawn = shapely.is_closed(lines)
-    rest = joints.chains(lines[~is_drawn])
-    spans = joints.bridges(rest)
-    rest = joints.chains(np.r_[rest, spans])
-    is_ring = shapely.is_closed(rest)
-    rings, rest = np.r_[lines[is_drawn], rest[is_ring]], rest[~is_ring]
-    drawn, pieced = shapes.filled(lines[is_drawn]), shapes.filled(rings[is_drawn.sum() :])
+    drawn, pieced, rest, spans = joints.joined(lines)
+    rings = np.r_[drawn, pieced]
+    drawn, pieced = shapes.filled(drawn), shapes.filled(pieced)
     pieced = pieced[shapely.area(pieced) > joints.HAIRLINE**2]  # not the knots where ends cross
     every = np.r_[drawn, pieced]
     frames = every[shapely.contains_properly(every, site)]
