@@ -52,7 +52,7 @@ class BoringInformation(Information):
         return self.kriging.model.variance * self.kriging.model.between + self._within(places)
 
     def with_one_more(self, xy: Array, candidates: Array, own: Array | None = None) -> Array:
-        (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
+        (samples, whiten), cells, kriging = self._samples(xy), self._active.places, self.kriging
         white, depth = whiten @ kriging.covariance(samples, cells), self._intervals
         explained, values = (white**2).sum(axis=0), np.empty(len(candidates))
         own = self.variance_at(candidates) if own is None else own

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -16,6 +17,13 @@ from .risk import Costs, margin, margin_of
 
 _NODES = 48  # of each cell's table of value against arcsin ρ
 _STEP = np.pi / 2 / _NODES
+
+
+class _Active(NamedTuple):
+    places: Places
+    variance: Array
+    table: Array  # of value against arcsin ρ, one cell after another
+    doubt: Array
 
 
 class Information:
@@ -70,7 +78,7 @@ class Information:
     def quick_value(self, xy: Array) -> float:
         """The VoI from tables, within a few parts in a thousand."""
         samples, whiten = self._samples(xy)
-        white = whiten @ self.kriging.covariance(samples, self._active[0])
+        white = whiten @ self.kriging.covariance(samples, self._active.places)
         return float(self._look_up((white**2).sum(axis=0), len(xy))[0].sum())
 
     def loss(self, layouts: Array) -> tuple[Array, Array]:
@@ -83,11 +91,11 @@ class Information:
 
     def _loss(self, xy: Array) -> tuple[float, Array]:
         """Of one layout, with the gradient for every sample, the pending ones too."""
-        (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
+        (samples, whiten), cells, kriging = self._samples(xy), self._active.places, self.kriging
         white = whiten @ kriging.covariance(samples, cells)
         value, rise, angle = self._look_up((white**2).sum(axis=0), len(xy))
-        slope = rise / (_STEP * self._active[1] * np.sin(2 * angle).clip(1e-3))
-        slope *= 1 - self._active[3] * self._share(len(xy))
+        slope = rise / (_STEP * self._active.variance * np.sin(2 * angle).clip(1e-3))
+        slope *= 1 - self._active.doubt * self._share(len(xy))
         weights = whiten.T @ white
         pull = weights * slope
         towards = kriging.covariance_slope(samples, cells, pull)
@@ -103,7 +111,7 @@ class Information:
 
         A caller that asks again and again passes the candidates' `variance_at` as ``own``.
         """
-        (samples, whiten), cells, kriging = self._samples(xy), self._active[0], self.kriging
+        (samples, whiten), cells, kriging = self._samples(xy), self._active.places, self.kriging
         white = whiten @ kriging.covariance(samples, cells)
         explained, values = (white**2).sum(axis=0), np.empty(len(candidates))
         own = self.variance_at(candidates) if own is None else own
@@ -130,8 +138,8 @@ class Information:
         return samples, axes.T / np.sqrt(strength.clip(0) + self._noise)[:, None]
 
     @cached_property
-    def _active(self) -> tuple[Places, Array, Array, Array]:
-        """The cells that hold all but 0.01% of the risk, their variances, tables and doubts."""
+    def _active(self) -> _Active:
+        """The cells that hold all but 0.01% of the risk."""
         order = np.argsort(self._unit_risks)
         keep = np.sort(order[np.cumsum(self._unit_risks[order]) >= 1e-4 * self.risk])
         rho, table = np.sin(np.arange(_NODES + 1) * _STEP), np.empty((len(keep), _NODES + 1))
@@ -140,7 +148,7 @@ class Information:
             table[block] = self.costs.value(self.h[keep[block], None], rho)
         table *= self.units.weight[keep, None]
         places = self.kriging.places(self.units.xy[keep])
-        return places, self._variance[keep], table.ravel(), self._doubt[keep]
+        return _Active(places, self._variance[keep], table.ravel(), self._doubt[keep])
 
     def _look_up(self, explained: Array, count: int) -> tuple[Array, Array, Array]:
         _, variance, table, doubt = self._active
