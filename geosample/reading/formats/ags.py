@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...base.arrays import Array
 from ...base.checks import listing
 from ...base.notices import warn
 from ...errors import InputError
@@ -22,6 +23,7 @@ from . import ags3, encodings
 
 _SAMPLE_KEYS = ["LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID"]
 _DEPTHS = ("SAMP_TOP", "SAMP_BASE", "SPEC_DPTH", "SPEC_BASE")
+_DATES = ("SAMP_DTIM", "SAMP_DATE")  # of AGS4 and of AGS3
 _START = re.compile(rb'(\xef\xbb\xbf)?\s*("GROUP","\w{4}",*\s+"HEADING"|"\*\*PROJ")')
 _USED = ("LOCA", "SAMP", "ABBR", "CODE", "ERES", "ELRG", "GCHM")
 _OF_GCHM = {"LOCA_ID": "location", "GCHM_RESL": "result", "GCHM_UNIT": "unit"}
@@ -87,17 +89,25 @@ class AgsFile:
             table[name] = given.where(given != "", table[code].map(lambda c: names.get(c) or c))
         if (leached := self._leached(table, f"{kind}_MATX")).any():
             table["matrix description"] = leached.map({True: "leachate", False: ""})
+        for heading in (*_DATES, "SAMP_BASE"):
+            if (found := self._of_samples(table, heading)) is not None:
+                table.insert(list(table).index("SAMP_TOP") + 1, heading, found)
+                units = {**units, heading: self.groups["SAMP"].units.get(heading, "")}
+        # The unit of AGS3's date is its order, such as dd/mm/yyyy.
+        with_unit = [heading for heading in (*_DEPTHS, "SAMP_DATE") if units.get(heading)]
+        return table.rename(columns={c: f"{c} ({units[c]})" for c in with_unit})
+
+    def _of_samples(self, table: pd.DataFrame, heading: str) -> Array | None:
+        """A column of SAMP that the results lack, in their rows, if it says anything of them."""
         samples = self.groups.get("SAMP", _Group())
         keys = [key for key in _SAMPLE_KEYS if key in table and key in samples.headings]
-        if "SAMP_TOP" in keys and "SAMP_BASE" in samples.headings and "SAMP_BASE" not in table:
-            bases = samples.table()[[*keys, "SAMP_BASE"]].drop_duplicates()
-            bases = bases.drop_duplicates(keys, keep=False)
-            found = table[keys].merge(bases, how="left", on=keys)["SAMP_BASE"]
-            found = found.where(found.notna(), "").to_numpy(object)
-            if (found != "").any():
-                table.insert(list(table).index("SAMP_TOP") + 1, "SAMP_BASE", found)
-                units = {**units, "SAMP_BASE": samples.units.get("SAMP_BASE", "")}
-        return table.rename(columns={c: f"{c} ({units[c]})" for c in _DEPTHS if units.get(c)})
+        if "SAMP_TOP" not in keys or heading not in samples.headings or heading in table:
+            return None
+        stated = samples.table()[[*keys, heading]].drop_duplicates()
+        stated = stated.drop_duplicates(keys, keep=False)
+        found = table[keys].merge(stated, how="left", on=keys)[heading]
+        cells = found.where(found.notna(), "").to_numpy(object)
+        return cells if (cells != "").any() else None
 
     def _leached(self, table: pd.DataFrame, matrix: str) -> pd.Series:
         """Rows that are of leachate by the definition of their matrix, or their specimen's name."""

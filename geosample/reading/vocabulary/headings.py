@@ -128,7 +128,9 @@ _PATTERNS = {
     "lab sample": [rf"lab(oratory)?(sample)?{_ID}(?<!name)|.+sample(id|no|number|code)|sampref"],
     "date": [
         r"(?!.*(vana|molyb|io|vali)date).*date.*|year|.*time",
-        "(probenahme)?datum|fecha|.*(日期|採取日|年月日)",
+        "(probe(nahme|entnahme)s?|entnahme|monstername)?datum|fecha((de)?muestreo)?"
+        "|.*(日期|採取日時?|年月日)|日付",
+        "sampdtim|(sampled|collected)(on|at)?|sampl(e|ing)year",
     ],
     "section": ["section|sheet"],
     # Known to hold no result, analyte or matrix.
