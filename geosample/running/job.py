@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import zlib
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -21,6 +20,7 @@ from ..messages import option
 from ..result import Result
 from ..search.walk import walking_order
 from ..site import Site
+from ..site.names import last_number
 from ..site.points import Points, place_points
 
 
@@ -60,10 +60,8 @@ class Job:
         return xy[walking_order(xy, self.progress)]
 
     def ids(self, count: int, taken: list[str] | None = None) -> Array:
-        """IDs that run on from the highest one in use with the same prefix."""
-        numbered = re.compile(rf"{re.escape(self.prefix)}[-_ ]?(\d{{1,9}})(?!\d)", re.IGNORECASE)
-        matches = map(numbered.match, self.site.existing_rows.ids() + (taken or []))
-        last = max((int(match[1]) for match in matches if match), default=0)
+        """IDs that run on from the highest with the same prefix, existing or ``taken``."""
+        last = last_number(self.prefix, [*self.site.existing_ids, *(taken or [])])
         width = max(3, len(str(last + count)))
         return np.array([f"{self.prefix}{last + k + 1:0{width}d}" for k in range(count)], object)
 

@@ -94,6 +94,16 @@ class Boundary:
         """Whether geometries are within the site's own extent, or 100 m, of its bounds."""
         return shapely.distance(self.drawn.envelope, found) <= max(self.extent, 100)
 
+    def is_near_whole(self, found: Array) -> Array:
+        """As `is_near`, but a parcel answers for its portfolio, so that all parcels agree."""
+        whole = self._whole()
+        extent = math.dist(whole.bounds[:2], whole.bounds[2:])
+        return shapely.distance(whole.envelope, found) <= max(extent, 100)
+
+    def _whole(self) -> shapely.Geometry:
+        """What a closed line must run right round to be a frame, and not a solid."""
+        return self.drawn
+
     def settle(self, xy: Array) -> Array:
         """Places as they will be written: rounded in the site's CRS."""
         return self.frame.to_local(self.written(xy))

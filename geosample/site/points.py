@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,10 @@ import shapely
 from ..base import limits, phrases
 from ..base.arrays import Array
 from ..base.checks import listing
-from ..base.notices import warn
+from ..base.notices import collect_notices, note, warn
 from ..errors import InputError
 from ..geometry import shapes
-from ..geometry.crs import could_be_degrees, parse_crs
+from ..geometry.crs import WGS84, could_be_degrees, parse_crs
 from ..geometry.systems import is_in_feet
 from ..messages import option
 from ..reading import columns
@@ -24,6 +24,8 @@ from ..reading.layer import Layer
 from ..reading.settings import Reading
 from ..reading.sources import as_layer
 from .boundary import Boundary
+
+_NO_SHIFT = 0.01  # metres that rounding may make of two readings of one place
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,13 @@ def place_points(
     whole: bool = False,
     strays_count: bool = True,
     reading: Reading | None = None,
+    is_main: bool = True,
 ) -> Points:
     """The points of a source. A parcel of a portfolio takes only its own, unless ``whole``.
 
     Without ``strays_count``, the caller says what becomes of those off the site. ``reading`` is
-    the source's own, if it is not read as the site's other layers are.
+    the source's own, if it is not read as the site's other layers are. ``points_crs`` is for
+    the run's main table: any other source that says where it is, near the site, is believed.
     """
     reading = reading or site.reading
     layer = as_layer(source, role, reading, points=True, column=column)
@@ -81,8 +85,15 @@ def place_points(
     limits.POINTS.check(len(layer), "split the table")
     if not len(layer):
         return Points(layer=layer)
-    if layer.has_shapes and layer.table.geometry.notna().any():
-        points = _from_geometry(site, layer)
+    if not is_main and _overrules_points_crs(site, layer, reading):
+        reading = replace(reading, points_crs=None)
+        note(
+            "points-crs-not-applied",
+            f"{option('points_crs')} was not applied to {name}, whose own CRS, or longitudes and "
+            "latitudes, put it at the site; if those are wrong, correct them in the file.",
+        )
+    if _has_geometry(layer):
+        points = _from_geometry(site, layer, reading)
     else:
         points = _from_columns(site, layer, reading, strict=role != option("existing"))
     if role in (option("points"), option("existing")):
@@ -118,7 +129,48 @@ def _warn_of_spares(layer: Layer) -> None:
         )
 
 
-def _from_geometry(site: Boundary, layer: Layer) -> Points:
+def _has_geometry(layer: Layer) -> bool:
+    return layer.has_shapes and bool(layer.table.geometry.notna().any())
+
+
+def _overrules_points_crs(site: Boundary, layer: Layer, reading: Reading) -> bool:
+    """Whether a layer itself says that it is near the site, and not where the option puts it."""
+    if (given := parse_crs(reading.points_crs)) is None:
+        return False
+    with collect_notices(pass_on=False):
+        if not _has_geometry(layer):
+            return _degrees_overrule(site, layer, replace(reading, points_crs=None), given)
+        if layer.crs is None or layer.crs == given:
+            return False
+        return _reaches(site, _local(site, shapely.get_coordinates(layer.shapes()), layer.crs))
+
+
+def _degrees_overrule(site: Boundary, layer: Layer, reading: Reading, given: Any) -> bool:
+    """Whether longitudes and latitudes beside x and y, as a plan has, fit the site's CRS better.
+
+    Alone they state no datum, so the option may name it.
+    """
+    degrees = [columns.find(layer.columns, axis) for axis in (columns.LON, columns.LAT)]
+    planar = [pair for pair, crs in coordinate_columns(layer, reading, strict=False) if crs is None]
+    if None in degrees or not planar:
+        return False
+    try:
+        both = [coordinates(layer, pair, reading.decimal_mark) for pair in (planar[0], degrees)]
+    except InputError:
+        return False
+    is_complete = np.isfinite(np.hstack(both)).all(axis=1)
+    xy, stated = both[0][is_complete], _local(site, both[1][is_complete], parse_crs(WGS84))
+    if not _reaches(site, stated):
+        return False
+    without, applied = (np.hypot(*(_local(site, xy, crs) - stated).T) for crs in (None, given))
+    return bool(np.median(without) + _NO_SHIFT < np.median(applied))
+
+
+def _reaches(site: Boundary, xy: Array) -> bool:
+    return bool(site.is_near_whole(shapely.points(xy)).any())
+
+
+def _from_geometry(site: Boundary, layer: Layer, reading: Reading) -> Points:
     found = layer.shapes()
     if (shapely.get_dimensions(found) > 0).all() or not len(shapes.parts(found, 0)):
         raise InputError(f"{layer.name} holds no points; give a layer of points.")
@@ -127,7 +179,7 @@ def _from_geometry(site: Boundary, layer: Layer) -> Points:
         warn("shapes-left-out", f"Skipped for holding no point: {layer.rows(~is_point)}.")
     xy, row = shapely.get_coordinates(found[is_point], return_index=True)
     layer = layer.take(np.flatnonzero(is_point)[row])
-    crs = layer.crs if site.reading.points_crs is None else parse_crs(site.reading.points_crs)
+    crs = layer.crs if reading.points_crs is None else parse_crs(reading.points_crs)
     return Points(_land(site, xy, crs, layer.name, "exchange them"), layer)
 
 
@@ -169,19 +221,21 @@ def _located(layer: Layer, located: Array) -> Layer:
     return layer.take(located)
 
 
+def _local(site: Boundary, xy: Array, crs: Any) -> Array:
+    placed = site.to_local(shapely.points(xy), crs)
+    return np.nan_to_num(shapely.get_coordinates(placed), nan=1e12, posinf=1e12, neginf=1e12)
+
+
 def _land(site: Boundary, xy: Array, crs: Any, name: str, unswap: str) -> Array:
     """Coordinates in working metres, if they are plausibly about this site."""
-
-    def local(xy: Array) -> Array:
-        placed = site.to_local(shapely.points(xy), crs)
-        return np.nan_to_num(shapely.get_coordinates(placed), nan=1e12, posinf=1e12, neginf=1e12)
-
-    placed = local(xy)
+    placed = _local(site, xy, crs)
     if site.is_parcel:
         return placed
     some = slice(None, None, 1 + len(xy) // 500)
     on_site = site.holds(placed[some]).mean()
-    if on_site < 0.2 and site.holds(local(xy[some, ::-1])).mean() > max(0.5, 4 * on_site):
+    if on_site < 0.2 and site.holds(_local(site, xy[some, ::-1], crs)).mean() > max(
+        0.5, 4 * on_site
+    ):
         raise InputError(
             f"x and y of {name} look swapped: the other way round they lie on the site; {unswap}."
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from ..reading.layer import Layer
 from ..reading.settings import Reading
 from ..reading.sources import as_layer, several
 from .boundary import Boundary
+from .names import ids_in
 from .points import Points, place_points
 
 _ROLES = ("exclude", "obstacles", "existing")
@@ -124,6 +126,11 @@ class Site(Boundary):
 
     # What follows serves the tools and is not part of the public interface.
 
+    @cached_property
+    def existing_ids(self) -> set[str]:
+        """Every ID in the layers of existing samples, wherever its row lies, if anywhere."""
+        return {name for layer in self.options["existing"] for name in ids_in(layer)}
+
     def with_existing(self, xy: Array) -> Array:
         """New samples, then those already taken."""
         return np.concatenate([xy, self.existing.xy])
@@ -158,7 +165,8 @@ class Site(Boundary):
     def _place_existing(self) -> None:
         """A deliverable has a row for each result, but a place is sampled once."""
         taken = [
-            place_points(self, layer, option("existing")) for layer in self.options["existing"]
+            place_points(self, layer, option("existing"), is_main=False)
+            for layer in self.options["existing"]
         ]
         self.existing_rows = rows = Points.joined(taken)
         self.existing = rows.take(np.setdiff1d(np.arange(len(rows)), repeated(rows.xy)))
@@ -201,10 +209,6 @@ class Site(Boundary):
             f"{layer.name} says that it is drawn in {unit.name}, but is read in {used}; if it "
             f"really is in {unit.name}, {remedy}.",
         )
-
-    def _whole(self) -> Geometry:
-        """What a closed line must run right round to be a frame, and not a solid."""
-        return self.drawn
 
     def _footprint(self, role: str) -> tuple[Geometry, Array]:
         """The area of a role's layers at the site, and their bare lines and points."""

@@ -281,7 +281,6 @@ def test_results_are_screened_with_the_plan_as_locations(tmp_path):
         ({"lift": 1}, "`lift` needs the height"),
         ({"as_line": True}, "needs an area"),
         ({"pit": lots([PIT], dig_depth=[None])}, "must hold depths"),
-        ({"existing": pd.DataFrame({"id": ["S-F01"], "x": [1], "y": [1]})}, "another `prefix`"),
     ],
 )
 def test_refusals(options, words):

@@ -18,6 +18,7 @@ from ...messages import option
 from ...result import Features, FurtherLayer, Overlay, Result
 from ...running.job import Job
 from ...running.portfolio import with_marks
+from ...site.names import last_number
 from . import drawing, wording
 from .counts import Density
 from .floors import farthest, floor_places
@@ -95,7 +96,7 @@ def excavation_design(
     xy = site.settle(np.array(table.pop("xy").tolist()))
     blocked = table.pop("blocked").to_numpy()
     table["note"] = wording.notes(table.pop("of_island").to_numpy(), blocked)
-    _check_existing(job, table["sample_id"].tolist())
+    _warn_of_existing(job)
     wording.warn_if_obstructed(table[blocked])
     wording.warn_of_stairs(sum(_cost_of_stairs(wall, density, lift) for _, wall in walls))
 
@@ -168,12 +169,13 @@ def _cost_of_stairs(wall: Wall, density: Density, lift: float | None) -> int:
     )
 
 
-def _check_existing(job: Job, ids: list[str]) -> None:
-    if again := sorted(set(ids) & set(job.site.existing_rows.ids())):
-        raise InputError(
-            f"Existing samples already have the IDs {checks.listing(again, 4)}; use another "
-            f"{option('prefix')} for this round."
-        )
+def _numbering(job: Job, surface: str) -> tuple[str, int]:
+    """How the IDs of the floor or of a wall start, and the first number that no sample has."""
+    start = f"{job.prefix}-{surface}".lstrip("-")
+    return start, last_number(start, job.site.existing_ids) + 1
+
+
+def _warn_of_existing(job: Job) -> None:
     if len(job.site.existing):
         warn(
             "existing-not-counted",
@@ -189,6 +191,7 @@ def _on_floors(
     floors = [(number, *floor) for number, pit in enumerate(pits, 1) for floor in pit.floors]
     rows: list[dict[str, Any]] = []
     found, radius = [], 0.0
+    start, first = _numbering(job, "F")
     for done, (pit, floor, depth) in enumerate(floors):
         progress = job.progress.part(0, 0.9).step(done, len(floors))
         cells, xy, blocked = floor_places(job.site, floor, density.on_floor(floor), progress)
@@ -197,7 +200,7 @@ def _on_floors(
         for place, is_blocked in zip(xy, blocked, strict=True):
             rows.append(
                 {
-                    "sample_id": f"{job.prefix}-F{len(rows) + 1:02d}".lstrip("-"),
+                    "sample_id": f"{start}{first + len(rows):02d}",
                     "surface": "floor",
                     "pit": pit,
                     "wall": "",
@@ -224,10 +227,11 @@ def _on_walls(
         along, blocked = wall_places(job.site, wall, density.on_wall(length), density.spacing)
         xy = wall.place(along)
         samples = [(k, top, bottom) for k in range(len(xy)) for top, bottom in tiers]
-        for count, (k, top, bottom) in enumerate(samples, 1):
+        start, first = _numbering(job, f"W{number}{wall.side}")
+        for count, (k, top, bottom) in enumerate(samples, first):
             rows.append(
                 {
-                    "sample_id": f"{job.prefix}-W{number}{wall.side}-{count}".lstrip("-"),
+                    "sample_id": f"{start}-{count}",
                     "surface": "wall",
                     "pit": pit,
                     "wall": str(number),
