@@ -13,12 +13,11 @@ import pandas as pd
 
 from ..base import units
 from ..base.checks import listing, present
-from ..base.notices import Level, Notice, collect_notices, notify, warn
+from ..base.notices import Level, Notice, collect_notices, notify
 from ..base.phrases import counted
 from ..base.progress import Progress
 from ..catalogue.entries import Tool
 from ..errors import Cancelled, GeosampleError, InputError
-from ..messages import option
 from ..reading.results.reasons import OTHER_GROUP
 from ..result import Features, Result
 from ..site import Site
@@ -62,8 +61,6 @@ def run(tool: Tool, design: Callable[..., Result], site: Site, options: dict[str
         if notice not in site.notices:
             lead = "" if len(names) == len(plans) else f"{listing(names)}: "
             notify(replace(notice, message=lead + notice.message))
-    if options.get("points") is None:
-        _warn_of_taken_ids(site, plans)
     job = Job(tool, site, next(iter(plans.values())).summary["seed"], "", progress.part(0.95, 1))
     totals = totals_of(job, list(plans.values()), options.get("points"))
     progress(1)
@@ -86,18 +83,6 @@ def with_marks(portfolio: Result) -> Result:
         xy = [group.site.written(mark.xy) for group, mark in zip(groups, marks, strict=True)]
         portfolio.marks.append(replace(marks[0], xy=frame.to_local(np.concatenate(xy))))
     return portfolio
-
-
-def _warn_of_taken_ids(site: Site, plans: dict[str, Result]) -> None:
-    """A group numbers on from the existing samples on it, and knows none that strayed off it."""
-    taken = set(site.existing_rows.ids())
-    new = (name for plan in plans.values() for name in plan.columns.get("sample_id", ()))
-    if again := [name for name in new if name in taken]:
-        warn(
-            "ids-taken",
-            f"New samples have the IDs of existing ones that lie off their group "
-            f"({listing(again)}); give another {option('prefix')}.",
-        )
 
 
 def _printable(name: str) -> str:
@@ -169,6 +154,8 @@ def _together(
     summary["groups"] = [{"group": name, **plan.summary} for name, plan in plans.items()]
     summary["failed"] = [{"group": name, "error": reason} for name, reason in failed.items()]
     points = counted(summary["n"], tool.point_noun if first.are_samples else "cell")
+    if "n_composites" in summary and "increment" in first.columns:
+        points = f"{counted(summary['n_composites'])} of {counted(summary['n'], 'increment')}"
     each = "" if first.rows is None else " for each design"
     conclusion = f"{counted(len(plans), 'group')} by {field}, with {points} in all{each}."
     if failed:

@@ -162,15 +162,6 @@ def test_any_group_name_works():
     assert plan.points["sample_id"].tolist() == ["two lines-S001", "(blank)-S001"]
 
 
-def test_an_id_that_a_stray_existing_sample_has_is_not_given_again_unsaid():
-    lots = gpd.GeoDataFrame({"lot": ["a"]}, geometry=[shapely.box(0, 0, 60, 60)])
-    for x, clashes in ((59, False), (61, True)):
-        old = gpd.GeoDataFrame({"id": ["a-S001"]}, geometry=[shapely.Point(x, 30)])
-        plan = gs.grid_design(lots, crs="local", by="lot", spacing=30, existing=old)
-        assert ("a-S001" in set(plan.points["sample_id"])) == clashes
-        assert any("(a-S001)" in text for text in plan.summary["warnings"]) == clashes
-
-
 def test_groups_of_lines_that_mean_something_else_alone_are_pointed_out():
     def warnings(second):
         drawn = [shapely.box(0, 0, 100, 100).exterior, second]
@@ -182,3 +173,18 @@ def test_groups_of_lines_that_mean_something_else_alone_are_pointed_out():
     side = shapely.LineString([(100, 0), (150, 0), (150, 100), (100, 100)])
     assert "Open lines make 1 group" in warnings(side)
     assert not warnings(shapely.box(100, 0, 200, 100).exterior)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "contents"),
+    [("incremental", "6 samples of 180 increments"), ("cross", "2 samples of 10 increments")],
+)
+def test_increments_are_not_counted_as_samples(pattern, contents):
+    plan = gs.composite_design(lots(LOTS), crs="local", by="lot", pattern=pattern)
+    assert plan.conclusion == f"2 groups by lot, with {contents} in all."
+
+
+def test_statutory_groups_say_how_many_samples_their_points_give():
+    blocks = lots([box(1000, 0, 1030, 30), box(1030, 0, 1060, 30)])
+    plan = gs.statutory_design(blocks, crs="local", by="lot", risk="low")
+    assert "10 sampling points in all. They give 2 samples to analyse." in plan.conclusion

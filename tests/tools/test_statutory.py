@@ -241,6 +241,20 @@ def test_a_point_stays_beside_high_risk_land_that_cannot_be_drilled():
     assert sorted(plan.table.placed) == ["centre"] * 8 + ["moved"]
 
 
+@pytest.mark.parametrize(
+    "land", [box(9.998, 0, 20, 10), box(9.997, 0, 20, 10), box(-5, 0, 0.01, 10)], ids=str
+)
+def test_a_narrow_strip_of_high_risk_land_gets_its_point(land):
+    plan = design(BLOCK, high_risk=land, risk="none")
+    assert land.intersects(shapely.Point(places(plan)["A1-7"]))
+    assert not warned(plan, "cannot be drilled")
+
+
+def test_advice_names_obstacles_only_where_there_are_some():
+    plan = design(BLOCK, high_risk=box(0, 0, 1, 10), risk="none", setback=2)
+    assert warned(plan, "lower `setback`") and not warned(plan, "obstacle")
+
+
 def test_of_two_high_risk_parts_the_larger_is_sampled_in_its_middle():
     plan = design(BLOCK, high_risk=box(0, 0, 2, 2) | box(7, 7, 10, 10), risk="none")
     assert places(plan)["A1-7"] == pytest.approx((8.5, 8.5), abs=0.002)

@@ -109,8 +109,7 @@ def statutory_design(
     choice = sampling.choose(units, risks, xy, is_gas)
     if choice.blocked and not choice.reasons:
         raise InputError(
-            "No unit that must be sampled has ground that can be drilled; lower "
-            f"{option('setback')} or check {option('obstacles')}."
+            f"No unit that must be sampled has ground that can be drilled; {wording.remedy(site)}."
         )
     taken = np.array(sorted(choice.reasons), dtype=int)
     columns = _instructions(job.prefix, units, choice, risks, is_gas) | {"placed": placed[taken]}
@@ -187,14 +186,13 @@ def _miss_rates(job: Job, xy: Array, spot: HotSpot, effort: str) -> dict[str, fl
 
 
 def _warn(result: Result, units: Units, taken: Array, own_angle: bool) -> None:
-    summary = result.summary
+    summary, remedy = result.summary, wording.remedy(result.site)
     if summary["blocked"]:
         warn(
             "units-unsampled",
             "Units that the rule calls for have no ground that can be drilled, and no point: "
             f"{checks.listing(summary['blocked'])}. The ordinance moves a point only within its "
-            f"unit; core through the obstacle, lower {option('setback')}, try "
-            f"{option('merge', True)} or ask the authority.",
+            f"unit; {remedy}. Or else try {option('merge', True)}, or ask the authority.",
         )
     beside = taken[result.columns["placed"] == sampling.BESIDE]
     if len(beside):
@@ -202,8 +200,7 @@ def _warn(result: Result, units: Units, taken: Array, own_angle: bool) -> None:
             "point-beside-high-risk",
             f"The high-risk land of {counted(len(beside), 'unit')} cannot be drilled, so the point "
             f"is beside it: {checks.listing(units.ids[beside], 8)}. Article 6(5) allows that only "
-            "where sampling is difficult; to core through a floor, leave it out of "
-            f"{option('obstacles')}.",
+            f"where sampling is difficult; {remedy}.",
         )
     tiny = taken[(shapely.area(units.shapes[taken]) < 0.1) & (units.pieces[taken] == 1)]
     if len(tiny):

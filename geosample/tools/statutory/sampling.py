@@ -56,11 +56,7 @@ def points_in(
 
 def _moved(site: Site, unit: Geometry, centre: Array, wanted: list[Geometry]) -> tuple[Array, str]:
     """The middle of any suspect land, or else the nearest place to it that can be drilled."""
-    free = shapes.areal(overlap(unit, site.ground.geometry))
-    if free.is_empty and not site.setback:
-        # The drillable ground keeps a margin from the edge, and a unit may be narrower than that.
-        solid = shapes.union(shapes.parts(site.obstacles, 2))
-        free = shapes.areal(unit.difference(solid.buffer(site.margin)))
+    free = _free(site, unit, wanted[0] if wanted else unit)
     aim = shapely.points(centre)
     suspect = shapes.areal(overlap(unit, wanted[0]) if wanted else unit)
     # Where all of a unit is suspect, no part is more so than its centre.
@@ -76,6 +72,10 @@ def _moved(site: Site, unit: Geometry, centre: Array, wanted: list[Geometry]) ->
             xy = _place(site, ground, ground.centroid)
         else:
             xy = _place(site, ground, aim)
+        if xy is None and rank < len(wanted):
+            # Suspect land lacks its outermost sliver, and the rest may hold no rounded coordinate.
+            ground = _largest(shapes.areal(overlap(free, ground.buffer(SLIVER))))
+            xy = _place(site, ground, ground.centroid)
         if xy is None:
             continue
         if wanted and wanted[0].distance(shapely.points(xy)) > 2 * SLIVER:
@@ -84,6 +84,16 @@ def _moved(site: Site, unit: Geometry, centre: Array, wanted: list[Geometry]) ->
             return xy, SUSPECT
         return xy, CENTRE if (xy == site.settle(centre[None])).all() else MOVED
     return np.full(2, np.nan), ""
+
+
+def _free(site: Site, unit: Geometry, land: Geometry) -> Geometry:
+    """A unit's drillable ground, and the margin along the site's edge if ``land`` is only there."""
+    free = shapes.areal(overlap(unit, site.ground.geometry))
+    if site.setback or overlap(free, land).area:
+        return free
+    solid = shapes.union(shapes.parts(site.obstacles, 2))
+    to_edge = shapes.areal(unit.difference(solid.buffer(site.margin)))
+    return to_edge if free.is_empty or overlap(to_edge, land).area else free
 
 
 def _largest(area: Geometry) -> Geometry:

@@ -6,7 +6,9 @@ from typing import Any
 
 from ...base import phrases
 from ...base.phrases import counted, percent
+from ...messages import option
 from ...result import Result, Rows
+from ...site import Site
 from .grid import SLIVER
 
 DEPTHS = "0-5 cm and 5-50 cm, equal weights"
@@ -56,10 +58,22 @@ def _blocked(summary: dict[str, Any]) -> str:
     return f" It is incomplete: {counted(summary['n_blocked'], 'unit')} cannot be drilled."
 
 
+def remedy(site: Site) -> str:
+    """For ground that cannot be drilled. It names only what the run has."""
+    remedies = []
+    if site.setback:
+        remedies.append(f"lower {option('setback')}")
+    if not site.obstacles.is_empty:
+        remedies.append(f"leave out of {option('obstacles')} any floor that can be cored through")
+    return ", or ".join(remedies) or "that land is only millimetres wide, so check its outline"
+
+
 def of_groups(summary: dict[str, Any], shares_origin: bool) -> str:
     """What to add to a portfolio's conclusion."""
     origin = "All share the given origin" if shares_origin else "Each has its own origin"
     text = f" {origin}.{_blocked(summary)}"
+    if summary["n_composites"]:
+        text = f" They give {counted(summary['n_analyses'])} to analyse.{text}"
     if "miss_rate" in summary:
         text += " Miss rates count only each group's own points." + _dilution(summary)
     return text
