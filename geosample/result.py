@@ -160,6 +160,7 @@ class Result:
     totals: Callable[[list[Any], list[Result]], dict[str, Any]] | None = None
     # From a portfolio's result to a fuller one, where a tool has more to say than totals.
     overall: Callable[[Result], Result] | None = None
+    given: Callable[[Site], Any] | None = None  # the user's points on a site, if not a plain layer
     weight: float | None = None  # of its figures in a mean over groups, if not the site's area
 
     # For the map alone.

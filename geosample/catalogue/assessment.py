@@ -55,6 +55,7 @@ ASSESS = Tool(
         Figure("n_too_few", "With too few results", total="sum", by_group=True, output=True),
         *shown.LEDGER,
         Figure("n_duplicates", "Field duplicate results besides", total="sum", if_zero=False),
+        Figure("n_repeats", "Results of other dates besides", total="sum", if_zero=False),
         Figure("n_other_depths", "Results at other depths besides", total="sum", if_zero=False),
         Figure("n_off_site", "Results off the site, left out", if_zero=False),
         *shown.SITE_SIZE,

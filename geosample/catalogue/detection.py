@@ -22,6 +22,7 @@ from .detection_options import (
     SPACING,
 )
 from .entries import Destination, Figure, Option, Part, Tool, key
+from .modelling import LOCATIONS
 
 _CHENG = (
     "Cheng, Chen, Lin and Chang (2006). Relative Efficiencies of Square, Triangular Grids and SSA "
@@ -180,7 +181,7 @@ EVALUATE = Tool(
     ),
     for_scripts=("prefix",),
     argument=Option("points", "points", "Points to check", "The points to check.", required=True),
-    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE, *FIELDWORK),
+    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE, *FIELDWORK, LOCATIONS),
     figures=(
         *_COUNTS,
         *_FIELDWORK,

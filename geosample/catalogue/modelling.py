@@ -37,9 +37,9 @@ DEPTHS = Option(
 LOCATIONS = rare(
     "locations",
     "points",
-    "Coordinates, if the results lack them",
-    "Points or a table of coordinates, joined to the results by ID. A list of samples may stand "
-    "between the two.",
+    "Plans or coordinates, joined by ID",
+    "The plan of each round, or a table of coordinates, joined to the results by ID. A list of "
+    "samples may stand between the two.",
     several=True,
 )
 # How to read results and limits, where the guess will not do.
@@ -114,7 +114,15 @@ ACCEPT = rare(
     "The code of a doubt that you have checked and sign for. The report says so.",
     several=True,
 )
-LAYOUT = (LOCATIONS, *READING, ACCEPT)
+REPEATS = choice(
+    "repeats",
+    "Of results from several dates, use the",
+    "highest latest",
+    "Which counts, of the results of one place and depth on several dates. Use latest for ground "
+    "that was sampled again after remediation.",
+    rare=True,
+)
+LAYOUT = (LOCATIONS, *READING, ACCEPT, REPEATS)
 DEPTH_CORRELATION = rare(
     "depth_correlation",
     "number",

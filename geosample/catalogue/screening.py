@@ -88,6 +88,7 @@ SCREEN = Tool(
         *shown.LEDGER,
         Figure("n_results", "Results", listed=False),
         Figure("n_duplicates", "Field duplicate results besides", if_zero=False),
+        Figure("n_repeats", "Results of other dates besides", if_zero=False),
         Figure("n_skipped", "Empty or rejected results", if_zero=False),
         *shown.SITE_SIZE,
     ),

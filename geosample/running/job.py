@@ -67,7 +67,9 @@ class Job:
 
     def given(self, source: Any) -> tuple[Points, Array]:
         """Points to score in place of a search, and their IDs."""
-        points = place_points(self.site, source, option("points"))
+        points = source
+        if not isinstance(points, Points):
+            points = place_points(self.site, source, option("points"))
         if not len(points) + len(self.site.existing):
             raise InputError("There are no points here to score; give a layer that holds some.")
         if (places := len(np.unique(points.xy, axis=0))) < len(points):

@@ -65,7 +65,8 @@ def _gathered(site: Site, groups: list[Result]) -> Array:
 def _given(site: Site, groups: list[Result], source: Any, counted_in_totals: bool) -> Array:
     """The user's points, with a word on those that the groups do not list exactly once."""
     with collect_notices(pass_on=False):
-        points = place_points(site, source, option("points"))
+        read = groups[0].given
+        points = read(site) if read else place_points(site, source, option("points"))
     places, holders = site.frame.to_crs(points.xy), np.zeros(len(points), dtype=int)
     for part in (group.site for group in groups):
         with np.errstate(invalid="ignore"):

@@ -10,35 +10,66 @@ import pandas as pd
 from ..base.arrays import NO_POINTS, Array
 from ..base.checks import listing
 from ..base.notices import warn
-from ..base.phrases import counted, exact
+from ..base.phrases import exact
 from ..messages import option
 from ..reading.results import reasons
 from ..reading.results.account import ledger
 from ..reading.results.account.doubt import Doubt, place_names, raise_doubts
 from ..reading.results.account.doubts import doubts_of
 from ..reading.results.account.limits import Compared, are_above
-from .results import is_excluded, lies_on, positions_if_clear
+from ..reading.results.fieldwork import Source
+from .investigation import composites, reconciliation
+from .investigation.model import Investigation
+from .investigation.positions import is_excluded, xy_of
 from .site import Site
 
-LEDGER, IN_DOUBT = "Ledger of results", "Results in doubt"
+LEDGER, IN_DOUBT, AGAINST_PLAN = "Ledger of results", "Results in doubt", "The plan and the field"
 _MOST_LISTED = 200  # results of one doubt
 
 
 def close_account(
-    site: Site, results: Compared, accept: Any, *, for_verdict: bool, more: tuple[Doubt, ...] = ()
+    site: Site,
+    results: Investigation,
+    accept: Any,
+    *,
+    for_verdict: bool,
+    of_means: bool = False,
+    more: tuple[Doubt, ...] = (),
 ) -> list[Doubt]:
     """Give notice of what was left out and of every doubt. Returns the doubts that stand.
 
-    ``results`` have been placed, and the tool has left out all that it will.
+    The tool has left out all that it will. A verdict ``of_means`` is not about single increments.
     """
     ledger.note_ledger(results)
     _warn_of_unplaced(results)
-    is_ours = ~is_excluded(site, results.records[["x", "y"]].to_numpy(float))
-    doubts = [*doubts_of(results, is_ours, for_verdict=for_verdict), *more]
+    reconciliation.give_notice(results.planned)
+    is_dug = is_excluded(site, xy_of(results.records))
+    _warn_of_excluded(results.records[is_dug])
+    doubts = table_doubts(results, ~is_dug, for_verdict=for_verdict, of_means=of_means)
+    return raise_doubts([*doubts, *more], accept)
+
+
+def table_doubts(
+    results: Investigation, is_ours: Array, *, for_verdict: bool, of_means: bool = False
+) -> list[Doubt]:
+    """Those of the records that are ``ours``, and of the plans."""
+    is_ours = is_ours & ~_are_placeholders(results)
+    doubts = doubts_of(results, is_ours, for_verdict=for_verdict)
     if for_verdict and results.levels is not None:
-        _warn_of_excluded(results.records[~is_ours])
-        doubts += _missing_samples(site, results)
-    return raise_doubts(doubts, accept)
+        doubts += reconciliation.missing(results.planned)
+        doubts += [] if of_means else composites.hiding(results.records[is_ours], results.visits)
+    return doubts
+
+
+def _are_placeholders(results: Investigation) -> Array:
+    """The empty rows of spares, and of planned samples, for which the plan itself answers."""
+    visits = results.visits
+    sources = np.append(results.pegs["source"] if len(results.pegs) else [], -1)
+    is_planned = np.isin(sources[visits["peg"]], [Source.PLAN, Source.SAMPLES])
+    is_idle = ((is_planned | (visits["role"] == "spare")) & ~visits["has_result"]).to_numpy()
+    return (
+        is_idle[results.records["visit"]] & (results.records["reason"] == reasons.EMPTY).to_numpy()
+    )
 
 
 def _warn_of_unplaced(results: Compared) -> None:
@@ -54,16 +85,12 @@ def _warn_of_unplaced(results: Compared) -> None:
 
 
 def _warn_of_excluded(records: pd.DataFrame) -> None:
-    """`screen` judges excluded ground and the others do not, so each says what it did there."""
     is_of_ground = ~reasons.are_harmless(records) | (records["reason"] == reasons.EXCLUDED)
-    above = records[is_of_ground & are_above(records)]
-    for is_used, rows in above.groupby(above["reason"] == ""):
-        names = dict.fromkeys(place_names(rows))
-        fate = "count all the same" if is_used else "were left out, and withhold no all-clear"
+    if len(above := records[is_of_ground & are_above(records)]):
         warn(
             "on-excluded-ground",
-            f"Results on excluded ground that are above their screening level {fate}: "
-            f"{listing(names, 8)}.",
+            "Results on excluded ground that are above their screening level were left out, and "
+            f"withhold no all-clear: {listing(dict.fromkeys(place_names(above)), 8)}.",
         )
 
 
@@ -77,30 +104,6 @@ def warn_if_unmapped(site: Site, results: Compared) -> None:
         )
 
 
-def _missing_samples(site: Site, results: Compared) -> list[Doubt]:
-    """The samples that a plan has on this ground, with no result and no spare in their place."""
-    if results.awaited is None:
-        return []
-    table = pd.DataFrame(results.awaited.table[["sample_id", "series", "is_spare"]])
-    table = table.rename(columns={"sample_id": "location"}).reset_index(drop=True)
-    xy = None if site.is_absent else positions_if_clear(site, results, results.awaited, whole=False)
-    if xy is not None:
-        table = table.assign(x=xy[:, 0], y=xy[:, 1]).dropna()
-        table = table[lies_on(site, table[["x", "y"]].to_numpy(float))]
-    table = table.drop_duplicates("location")
-    is_spare = table["is_spare"].astype(bool)
-    shortfall = is_spare.map({False: 1, True: -1}).groupby(table["series"]).transform("sum")
-    table = table[~is_spare & (shortfall > 0)]
-    if not len(table):
-        return []
-    finding = (
-        f"There is no result for {counted(len(table), 'planned sample')} "
-        f"({listing(table['location'], 8)})"
-    )
-    remedy = f"supply the results or take those samples out of {option('locations')}"
-    return [Doubt("missing-sample", finding, remedy, table, analytes=frozenset())]
-
-
 def places_in_doubt(doubts: list[Doubt]) -> Array:
     tables = [doubt.records[["x", "y"]] for doubt in doubts if "x" in doubt.records]
     if not tables:
@@ -108,16 +111,17 @@ def places_in_doubt(doubts: list[Doubt]) -> Array:
     return np.unique(pd.concat(tables).dropna().to_numpy(float), axis=0)
 
 
-def figures(results: Compared) -> dict[str, Any]:
+def figures(results: Investigation) -> dict[str, Any]:
     """How the file was read, for a summary."""
     return {
         "columns_read": [vars(column) for column in results.columns],
         "left_out": ledger.other_matrices(results),
         "ledger": ledger.ledger(results),
+        **reconciliation.figures(results.planned),
     }
 
 
-def appendix(results: Compared, doubts: list[Doubt]) -> dict[str, list[list[str]]]:
+def appendix(results: Investigation, doubts: list[Doubt]) -> dict[str, list[list[str]]]:
     """The same, for a report, with the results behind each doubt."""
     read = [[column.heading, column.role, column.note] for column in results.columns]
     tables = {
@@ -125,6 +129,7 @@ def appendix(results: Compared, doubts: list[Doubt]) -> dict[str, list[list[str]
             ["Doubt", "Location", "Row", "Analyte", "Result", "Level", "Unit"],
             *_rows(doubts),
         ],
+        AGAINST_PLAN: reconciliation.rows(results.planned),
         LEDGER: ledger.ledger_rows(results),
         f"How {results.name} was read": [["Column", "Read as", "Note"], *read],
     }

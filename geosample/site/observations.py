@@ -22,9 +22,10 @@ from ..messages import option
 from ..reading.results import reasons
 from ..reading.results.account import ledger
 from ..reading.results.account.doubt import Doubt
-from ..reading.results.account.limits import Compared
 from . import account
 from .depths import Intervals, require_depths
+from .investigation import repeats
+from .investigation.model import Investigation
 from .results import require_results
 
 # A censored value starts from half its limit.
@@ -52,7 +53,7 @@ class Observations:
     """Usable values in the data's own units, with what was done to get them."""
 
     table: pd.DataFrame = field(default_factory=_no_rows)  # placed results, with ``interval``
-    results: Compared | None = None
+    results: Investigation | None = None
     column: str = "value"  # what the values are of
     intervals: Intervals | None = None
     limit: float | None = None  # in the values' units, if a screening level was given
@@ -87,9 +88,7 @@ class Observations:
 
     def ids(self) -> list[str]:
         """The names in use for locations and samples."""
-        if self.results is None:
-            return []
-        return list(pd.unique(self.results.records[["location", "sample"]].to_numpy().ravel()))
+        return [] if self.results is None else self.results.ids()
 
     def data(self, transform: str) -> Data:
         """On the model's scale, with duplicates averaged."""
@@ -151,7 +150,7 @@ class Observations:
 
 
 def observations_of(
-    results: Compared,
+    results: Investigation,
     rule: str | None,
     detection_limit: float | None,
     intervals: Intervals | None = None,
@@ -183,14 +182,14 @@ def observations_of(
     else:
         table = _in_intervals(results, table, intervals)
         results = _only(results, table, reasons.NO_INTERVAL)
-    table = _highest(table)
+    table = _highest(table[repeats.are_averaged(table)])
     limits.OBSERVATIONS.check(len(table), "map the site in parts")
     rule = _rule_for(table, rule, name, nondetects)
     known = None if np.isnan(limit) else limit
     return Observations(table, results, column, intervals, known, nondetects, rule)
 
 
-def _only(results: Compared, kept: pd.DataFrame, reason: str) -> Compared:
+def _only(results: Investigation, kept: pd.DataFrame, reason: str) -> Investigation:
     """With the results that were not kept left out. One with no limit has that for its reason."""
     table = results.table
     is_lost = ~table["record"].isin(kept["record"])
@@ -217,7 +216,7 @@ def has_detections(table: pd.DataFrame) -> bool:
     return bool(table["value"][table["detected"]].nunique() >= FEWEST_DETECTIONS)
 
 
-def _with_limits(results: Compared, detection_limit: float | None) -> pd.DataFrame:
+def _with_limits(results: Investigation, detection_limit: float | None) -> pd.DataFrame:
     """``--detection-limit`` fills in missing limits, and makes non-detects of 0 and less."""
     table = results.table
     if detection_limit is None:
@@ -253,7 +252,7 @@ def _as_ratios(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(value=table["value"] / table["limit"], limit=1.0)
 
 
-def _substituted(results: Compared, table: pd.DataFrame, rule: str) -> pd.DataFrame:
+def _substituted(results: Investigation, table: pd.DataFrame, rule: str) -> pd.DataFrame:
     below = ~table["detected"]
     unlimited = below & table["value"].isna()
     if unlimited.any() and rule in ("half", "limit", "censored"):
@@ -276,7 +275,9 @@ def _warn_of_depths(table: pd.DataFrame, name: str) -> None:
         )
 
 
-def _in_intervals(results: Compared, table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
+def _in_intervals(
+    results: Investigation, table: pd.DataFrame, intervals: Intervals
+) -> pd.DataFrame:
     """A row for each result and each interval that it counts in."""
     require_depths(table["depth_from"], results.name)
     unknown = table["depth_from"].isna().to_numpy()

@@ -33,7 +33,8 @@ class Parcel(Site):
     """Some features of a portfolio. Chainage stays that of the portfolio's ``whole_line``.
 
     ``corners`` are the portfolio's outermost places. A closed line that leaves one out is a solid
-    here as it is there, even if this parcel lies wholly inside it.
+    here as it is there, even if this parcel lies wholly inside it. ``excluded`` is the whole
+    portfolio's, since a result on it counts for no group.
     """
 
     is_parcel = True
@@ -47,10 +48,12 @@ class Parcel(Site):
         existing: list[Any],
         group: str = "",
         neighbours: Layer | None = None,
+        excluded: Geometry | None = None,
         **options: Any,
     ) -> None:
         self._corners, self.group, self.neighbours = corners, group, neighbours
         super().__init__(features, **options)
+        self.excluded = excluded
         self.takes_chainage = whole_line is not None
         if self.is_line and whole_line is not None:
             self.route = Route(self.frame.shapes_to_local(whole_line, None))
@@ -78,7 +81,8 @@ def parcels(site: Site, field: str) -> dict[str, Callable[[], Site]]:
     names = np.array([_name(cell) for cell in site.features.text(column)], dtype=object)
     in_one_plane = _is_one_plane(site) or site.extent <= 2 * _ONE_PLANE
     line = site.frame.shapes_to_crs(site.drawn) if site.is_line and in_one_plane else None
-    near, build = site.layers_near(), partial(Parcel, whole_line=line, corners=_corners(site))
+    near = site.layers_near()
+    build = partial(Parcel, whole_line=line, corners=_corners(site), excluded=site.excluded)
     tree = shapely.STRtree(site.local_features)
 
     def builder(name: str) -> Callable[[], Site]:
@@ -120,7 +124,7 @@ def regions(site: Site, xy: Array) -> list[tuple[Site, Array]]:
         return part.frame.to_local(site.frame.to_crs(xy)) if len(xy) else xy
 
     near, found = site.layers_near(), []
-    build = partial(Parcel, whole_line=None, corners=_corners(site))
+    build = partial(Parcel, whole_line=None, corners=_corners(site), excluded=site.excluded)
     new, old = homes(xy), homes(site.existing.xy)
     for k in range(count):
         which = np.isin(np.arange(len(site.features)), drawn[region == k])
@@ -129,5 +133,6 @@ def regions(site: Site, xy: Array) -> list[tuple[Site, Array]]:
             part: Site = build(site.features.take(which), **options)
         existing = site.existing.take(np.flatnonzero(old == k))
         part.existing = Points(moved(existing.xy, part), existing.layer)
+        part.options["existing"] = site.options["existing"]
         found.append((part, moved(xy[new == k], part)))
     return found

@@ -21,6 +21,7 @@ from ..messages import option
 from ..reading import columns
 from ..reading.coordinates import chainage, chainage_column, coordinate_columns, coordinates
 from ..reading.layer import Layer
+from ..reading.results.places.taken import without_spares
 from ..reading.settings import Reading
 from ..reading.sources import as_layer
 from .boundary import Boundary
@@ -70,18 +71,36 @@ def place_points(
     column: str | None = None,
     whole: bool = False,
     strays_count: bool = True,
-    reading: Reading | None = None,
     is_main: bool = True,
 ) -> Points:
     """The points of a source. A parcel of a portfolio takes only its own, unless ``whole``.
 
-    Without ``strays_count``, the caller says what becomes of those off the site. ``reading`` is
-    the source's own, if it is not read as the site's other layers are. ``points_crs`` is for
-    the run's main table: any other source that says where it is, near the site, is believed.
+    Without ``strays_count``, the caller says what becomes of those off the site.
     """
-    reading = reading or site.reading
-    layer = as_layer(source, role, reading, points=True, column=column)
-    name = layer.name
+    layer = as_layer(source, role, site.reading, points=True, column=column)
+    is_existing = role == option("existing")
+    if is_existing or role == option("points"):
+        layer = without_spares(layer)
+    points = all_points(site, layer, site.reading, is_main=is_main, strict=not is_existing)
+    if not len(points):
+        return points
+    if site.is_parcel and whole:
+        require_near(site, points.xy, layer.name)
+    elif site.is_parcel:
+        return points.take(site.holds(points.xy))
+    elif strays_count:
+        warn_of_strays(site, points, ", except in a composite" if is_existing else "")
+    return points
+
+
+def all_points(
+    site: Boundary, layer: Layer, reading: Reading, *, is_main: bool, strict: bool = True
+) -> Points:
+    """A layer's points, on the site or off it.
+
+    ``points_crs`` is for the run's main table: any other that says where it is, near the site, is
+    believed. Unless ``strict``, it need not have the columns that ``x`` and ``y`` name.
+    """
     limits.POINTS.check(len(layer), "split the table")
     if not len(layer):
         return Points(layer=layer)
@@ -89,25 +108,23 @@ def place_points(
         reading = replace(reading, points_crs=None)
         note(
             "points-crs-not-applied",
-            f"{option('points_crs')} was not applied to {name}, whose own CRS, or longitudes and "
-            "latitudes, put it at the site; if those are wrong, correct them in the file.",
+            f"{option('points_crs')} was not applied to {layer.name}, whose own CRS, or longitudes "
+            "and latitudes, put it at the site; if those are wrong, correct them in the file.",
         )
     if _has_geometry(layer):
-        points = _from_geometry(site, layer, reading)
-    else:
-        points = _from_columns(site, layer, reading, strict=role != option("existing"))
-    if role in (option("points"), option("existing")):
-        _warn_of_spares(layer)
-    if site.is_parcel:
-        if whole and not site.is_near(shapely.points(points.xy)).any():
-            raise InputError(f"The points of {name} miss this group altogether; check their CRS.")
-        return points if whole else points.take(site.holds(points.xy))
-    if not strays_count:
-        return points
-    outside, fate = ~site.holds(points.xy), "they count from where they are"
-    if role == option("existing"):
-        fate += ", except in a composite"
-    if outside.all():
+        return _from_geometry(site, layer, reading)
+    return _from_columns(site, layer, reading, strict)
+
+
+def require_near(group: Boundary, xy: Array, name: str) -> None:
+    if len(xy) and not group.is_near(shapely.points(xy)).any():
+        raise InputError(f"The points of {name} miss this group altogether; check their CRS.")
+
+
+def warn_of_strays(site: Boundary, points: Points, exception: str = "") -> None:
+    outside, name = ~site.holds(points.xy), points.layer.name
+    fate = f"they count from where they are{exception}"
+    if len(points) and outside.all():
         warn("points-off-site", f"None of the points of {name} is on the site; {fate}.")
     elif outside.any():
         farthest = shapely.distance(site.shape, shapely.points(points.xy[outside])).max()
@@ -115,17 +132,6 @@ def place_points(
             "points-off-site",
             f"{outside.sum()} of the {len(points)} points of {name} lie off the site, by up to "
             f"{phrases.length(farthest, None)} ({points.layer.row_numbers(outside)}); {fate}.",
-        )
-    return points
-
-
-def _warn_of_spares(layer: Layer) -> None:
-    """A survey's plan holds spares, most of which are never drilled."""
-    if "role" in layer.columns and (spares := int((layer.table["role"] == "spare").sum())):
-        warn(
-            "spares-counted",
-            f"{layer.name} has {phrases.counted(spares, 'spare')}, counted here as taken; remove "
-            "those that were not.",
         )
 
 

@@ -1,37 +1,27 @@
-"""Laboratory results placed on a site, each beside its screening level."""
+"""Reading laboratory results for a site, each beside its screening level."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..base import phrases, units
-from ..base.arrays import Array
-from ..base.notices import collect_notices, warn
+from ..base.checks import listing
+from ..base.notices import warn
 from ..errors import InputError
 from ..geometry.systems import is_in_feet
-from ..geostats.kriging import SAME_PLACE
 from ..messages import option
-from ..reading.layer import Layer
 from ..reading.questions import gathered
 from ..reading.results import reasons
 from ..reading.results.account.ledger import ledger, summary_of
 from ..reading.results.account.limits import Compared
 from ..reading.results.account.opening import TableOptions, open_account
-from ..reading.results.joins import by_source
 from ..reading.results.model import Placing, ResultRequest
 from .depths import Intervals
-from .points import place_points
+from .investigation.model import Investigation
 from .site import Site
-
-_NUMBER = "geosample_place"
 
 
 @dataclass(frozen=True)
@@ -54,15 +44,21 @@ def read_for_site(
     others: bool = False,
     placing: Placing = Placing.REQUIRED,
     design: str | None = None,
+    awaits_existing: bool = False,
 ) -> Compared:
     """The results of ``value``, or else of the analytes that have limits; not yet placed.
 
-    ``others`` adds the analytes that have no limit.
+    ``others`` adds the analytes that have no limit. With ``awaits_existing``, the site's existing
+    samples are a plan whose results are expected.
     """
     if site.is_absent or site.is_parcel:
         placing = Placing.NONE if site.is_absent else Placing.REQUIRED
     request = ResultRequest(
-        others=others, placing=placing, design=design, site_in_feet=is_in_feet(site.crs)
+        others=others,
+        existing=tuple(site.options["existing"]) if awaits_existing else (),
+        placing=placing,
+        design=design,
+        site_in_feet=is_in_feet(site.crs),
     )
     with gathered():
         results = open_account(source, site.reading, options, request, threshold)
@@ -92,104 +88,15 @@ def _warn_of_other_unit(intervals: Intervals, results: Compared) -> None:
             return
 
 
-def placed(site: Site, results: Compared, *, whole: bool, strays_count: bool = True) -> Compared:
-    """With ``x`` and ``y`` in working metres, or NaN. Places within 1 cm of each other are one.
-
-    A parcel of a portfolio takes every result if ``whole``, and only its own if not.
-    """
-    records, place = results.records, results.records["place"].to_numpy(int)
-    if site.is_absent or not results.has_places:
-        return replace(results, records=records.assign(x=np.nan, y=np.nan))
-    used = pd.unique(results.table["place"].to_numpy(int))
-    others = np.setdiff1d(place[(place >= 0) & ~reasons.are_harmless(records)], used)
-    xy = np.full((len(results.places) + 1, 2), np.nan)
-    xy[used] = _positions(site, results, results.places.take(used), whole, strays_count)
-    elsewhere = positions_if_clear(site, results, results.places.take(others), whole=whole)
-    xy[others] = np.nan if elsewhere is None else elsewhere
-
-    order = np.r_[used, others].astype(int)
-    known = order[np.isfinite(xy[order, 0])]
-    number = np.r_[len(known) + np.arange(len(results.places)), -1]
-    number[known] = same_places(xy[known]) if len(known) else []
-    reason = records["reason"].to_numpy(object, copy=True)
-    is_lost = np.isnan(xy[place, 0])
-    if site.is_parcel and not whole:
-        reason[is_lost & np.isin(place, used if elsewhere is None else order)] = reasons.OTHER_GROUP
-    reason[is_lost & (reason == "")] = reasons.NO_PLACE
-    columns = {"place": number[place], "x": xy[place, 0], "y": xy[place, 1], "reason": reason}
-    return replace(results, records=records.assign(**columns))
-
-
-def _positions(
-    site: Site, results: Compared, places: Layer, whole: bool, strays_count: bool
-) -> Array:
-    xy = np.full((len(places), 2), np.nan)
-    for rows, part, is_own in by_source(places):
-        try:
-            xy[rows] = _of_one_table(site, results, part, whole, strays_count)
-        except InputError as error:
-            # A table of locations is often given because the results' own coordinates are wrong.
-            if not is_own:
-                raise
-            warn(
-                "own-coordinates-unused",
-                f"Results that {option('locations')} does not place were left out, since their own "
-                f"coordinates cannot be used: {error.message}",
-            )
-    return xy
-
-
-def _of_one_table(
-    site: Site, results: Compared, places: Layer, whole: bool, strays_count: bool
-) -> Array:
-    numbered = replace(places, table=places.table.assign(**{_NUMBER: np.arange(len(places))}))
-    points = place_points(
-        site,
-        numbered,
-        results.name,
-        whole=whole,
-        strays_count=strays_count,
-        reading=results.reading,
-    )
-    xy = np.full((len(places), 2), np.nan)
-    if len(points):
-        xy[points.layer.table[_NUMBER].to_numpy(int)] = points.xy
-    return xy
-
-
-def positions_if_clear(
-    site: Site, results: Compared, places: Layer, *, whole: bool
-) -> Array | None:
-    """Those of places that no result in use has, whose coordinates need not make sense."""
-    try:
-        with collect_notices(pass_on=False):
-            return _positions(site, results, places, whole, strays_count=False)
-    except InputError:
-        return None
-
-
-def same_places(xy: Array) -> Array:
-    """A number for each point, shared by those within 1 cm of each other."""
-    distinct, first, which = np.unique(xy, axis=0, return_index=True, return_inverse=True)
-    i, j = cKDTree(distinct).query_pairs(SAME_PLACE, output_type="ndarray").T
-    graph = sparse.coo_matrix((np.ones(len(i)), (i, j)), (len(first), len(first)))
-    return pd.factorize(connected_components(graph, directed=False)[1][which.ravel()])[0]
-
-
-def lies_on(site: Site, xy: Array) -> Array:
-    """Whether places are on the site, and not on its excluded ground."""
-    points = shapely.points(xy)
-    beyond = shapely.distance(site.shape, points) - shapely.distance(site.drawn, points)
-    return site.holds(xy) & (beyond <= site.margin)
-
-
-def is_excluded(site: Site, xy: Array) -> Array:
-    """Whether places, which may be NaN, are on ground that the user excluded."""
-    found, known = np.zeros(len(xy), dtype=bool), np.isfinite(xy[:, 0])
-    if site.options["exclude"] and known.any():
-        distinct, which = np.unique(xy[known], axis=0, return_inverse=True)
-        found[known] = (site.holds(distinct) & ~lies_on(site, distinct))[which.ravel()]
-    return found
+def only_points(results: Investigation) -> Investigation:
+    """Without the composites, for a tool that needs to know where each result is."""
+    composites = results.table[results.table["is_composite"]]
+    if len(composites):
+        names = listing(composites["location"].unique(), 6)
+        warn(
+            "composites-left-out", f"A composite is no one place, so these were left out: {names}."
+        )
+    return results.without(composites, reasons.COMPOSITE)
 
 
 def require_results(results: Compared, where: str = "") -> None:

@@ -131,6 +131,21 @@ class Site(Boundary):
         """Every ID in the layers of existing samples, wherever its row lies, if anywhere."""
         return {name for layer in self.options["existing"] for name in ids_in(layer)}
 
+    @cached_property
+    def excluded(self) -> Geometry | None:
+        """The excluded ground in the site's CRS, if there is any. Its edge on the site is not."""
+        if self._taken_out.is_empty:
+            return None
+        ground = self._taken_out.buffer(self.margin).difference(self.shape.buffer(self.margin))
+        return self.frame.shapes_to_crs(ground)
+
+    @property
+    def unsampled_share(self) -> float:
+        """Of the area, or of a line's length, that obstacles and the setback put out of reach."""
+        measure = "length" if self.is_line else "area"
+        reached, whole = getattr(self.ground.geometry, measure), getattr(self.shape, measure)
+        return max(0.0, round(1 - reached / whole, 12))
+
     def with_existing(self, xy: Array) -> Array:
         """New samples, then those already taken."""
         return np.concatenate([xy, self.existing.xy])
@@ -236,6 +251,7 @@ class Site(Boundary):
 
     def _exclude(self) -> None:
         area, thin = self._footprint("exclude")
+        self._taken_out = area
         if len(thin):
             warn(
                 "exclusion-without-area",

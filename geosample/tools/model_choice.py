@@ -23,8 +23,9 @@ from ..geostats.model import MODELS, Model
 from ..messages import option
 from ..reading.results import reasons
 from ..running.job import Job
+from ..site.investigation.placing import placed
 from ..site.observations import FEWEST_DETECTIONS, Observations, has_detections
-from ..site.results import ResultOptions, placed, read_for_site
+from ..site.results import ResultOptions, read_for_site
 from .modelling import Modelled, ModelOptions
 
 _IMPUTING = 7  # the random stream
@@ -44,8 +45,10 @@ def observed_model(
         )
     observed = Observations(column=source.value or "value", intervals=source.intervals)
     if observations is not None:
-        results = read_for_site(job.site, observations, source, threshold=threshold)
-        results = placed(job.site, results, whole=True)
+        read = read_for_site(
+            job.site, observations, source, threshold=threshold, awaits_existing=True
+        )
+        results = placed(job.site, read, whole=True)
         is_empty = (results.records["reason"] == reasons.EMPTY).all()
         if not is_empty or stated.free() or stated.mean is None:
             observed = stated.observations(job.site, results, source)

@@ -25,11 +25,11 @@ from ..geostats.mixture import Mixture
 from ..geostats.model import Model, in_data_units
 from ..geostats.validation import Validation, validate
 from ..messages import option
-from ..reading.results.account.limits import Compared
 from ..result import Result
 from ..site import Site, account
+from ..site.investigation.model import Investigation
 from ..site.observations import RATIO, Observations, observations_of
-from ..site.results import ResultOptions
+from ..site.results import ResultOptions, only_points
 
 _CHECKS: dict[str, Any] = {
     "variance": checks.positive,
@@ -76,13 +76,15 @@ class ModelOptions:
             )
         return stated
 
-    def observations(self, site: Site, results: Compared, source: ResultOptions) -> Observations:
+    def observations(
+        self, site: Site, results: Investigation, source: ResultOptions
+    ) -> Observations:
         as_ratio = source.limits is not None and source.value is None
         rule = self.nondetect
         if rule is None and not (self.free() and self.inference == "average"):
             rule = NONDETECT.default
         observed = observations_of(
-            results, rule, self.detection_limit, source.intervals, as_ratio=as_ratio
+            only_points(results), rule, self.detection_limit, source.intervals, as_ratio=as_ratio
         )
         kept = checks.present(observed.results)
         doubts = account.close_account(site, kept, source.accept, for_verdict=False)

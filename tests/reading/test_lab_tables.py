@@ -15,8 +15,9 @@ import geosample as gs
 from geosample.reading.formats.tables import parse_table
 from geosample.reading.results.account.ledger import ledger_rows, skipped
 from geosample.reading.settings import Reading
+from geosample.site.investigation.placing import placed
 from geosample.site.points import place_points
-from geosample.site.results import ResultOptions, placed, read_for_site
+from geosample.site.results import ResultOptions, read_for_site
 
 AREA = gpd.GeoSeries([box(500_000, 5_600_000, 500_100, 5_600_100)], crs=32631)
 XY = np.array([(500_010.5, 5_600_020.25), (500_080, 5_600_030), (500_040, 5_600_090)])

@@ -11,7 +11,7 @@ from awkward import local
 from scipy import stats
 
 import geosample as gs
-from geosample.reading.results.sampling_plan import LABELS
+from geosample.reading.results.places.labels import LABELS
 from geosample.tools.assessment import increments
 
 SQUARE = shapely.box(0, 0, 100, 100)

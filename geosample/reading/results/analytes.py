@@ -20,12 +20,12 @@ from ..vocabulary.resemblance import may_be, without_method
 from ..vocabulary.substances import cas_number, identity, is_contaminant, is_known
 from ..vocabulary.units import MASS, VOLUME, read_unit, split_unit
 from .dialect import role_advice
-from .locations import ids
 from .meaning.cells import Column, combined, having, mapped
 from .meaning.matrices import is_recovery
 from .meaning.measures import Measure, long_measure, wide_measures
 from .meaning.roles import analyte_of
 from .model import ResultRequest
+from .places.locations import ids
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,7 @@ class Measurements:
     detected: Array
     unit: Array
     reason: Array
+    qualifier: Array
     written: Array
     rival: Array
     rival_column: Array
@@ -92,7 +93,19 @@ def read_measure(layer: Layer, measure: Measure, mark: str | None) -> Measuremen
     remarks.append(Remark("detected-but-empty", lacking, f"{result.heading!r} is empty", after))
     written = _written(measure, read.bad | no_data, bits & flags.ABOVE > 0)
     remarks = [remark for remark in remarks if remark.rows.any()]
-    return Measurements(value, ~below, unit, reason, written, *_highest(rivals, value), remarks)
+    rival = _highest(rivals, value)
+    return Measurements(value, ~below, unit, reason, _qualifiers(measure), written, *rival, remarks)
+
+
+def _qualifiers(measure: Measure) -> Array:
+    """The flags to show beside each result: those of its columns, or else of its own cell."""
+    shown = measure.result.each(flags.shown_after_number)
+    for column in having(measure.companions, "qualifier"):
+        own = column.each(flags.shown)
+        is_more = (own != "") & (shown != "") & (own != shown)
+        shown[is_more] += " " + own[is_more]
+        shown = np.where(shown == "", own, shown)
+    return shown
 
 
 def _with_signs(layer: Layer, result: Column) -> pd.Series:

@@ -15,6 +15,7 @@ from ...base.checks import listing
 from ..layer import Layer
 from ..settings import Reading
 from .dialect import Dialect
+from .fieldwork import Fieldwork
 from .profiles import Profile
 
 _Kind = TypeVar("_Kind", bound="Results")
@@ -39,10 +40,11 @@ class ResultRequest:
     has_level: Callable[[str, str | None], Any] | None = None  # of a name and its CAS number
     others: bool = False  # whether the rest are wanted too
     locations: Any = None  # layers or tables of coordinates or samples, joined by ID
+    existing: tuple[Layer, ...] = ()  # samples already taken, for a tool that awaits their results
     dialect: Dialect = field(default_factory=Dialect)
     profile: Profile | None = None
     placing: Placing = Placing.REQUIRED
-    design: str | None = None  # of ``--design``, for a tool that reads the columns of a plan
+    design: str | None = None  # of ``--design``, for a tool that judges a mean
     site_in_feet: bool = False  # its coordinates, which puts depths with no unit in doubt
 
 
@@ -73,6 +75,8 @@ class Results:
     ``location``    that location's ID, or else its sample's; empty if the file has neither
     ``sample``      the sample's ID; empty if the file has none
     ``specimen``    a number that the results of one sample share
+    ``visit``       its row of ``fieldwork.visits``
+    ``date``        when it was sampled, as text; ``day`` and ``other_day`` number its two readings
     ``depth_from``, ``depth_to``   metres below ground; equal for one depth, NaN if unknown
     ``analyte``     one spelling for each analyte
     ``wanted``      whether the run asked for that analyte
@@ -82,11 +86,10 @@ class Results:
                     an analyte that are used have one
     ``given``       the `Unit` that the file states for it
     ``detected``    false for a non-detect
+    ``qualifier``   the laboratory's flags, such as J, but for those that ``detected`` stands for
     ``written``     its cell, if that is unreadable
     ``rival``       its value by another column that could be meant, named in ``rival_column``
     ``row``         its row in the file
-
-    A request with a ``design`` adds the columns `sampling_plan.LABELS`, and ``plan_row``.
     """
 
     name: str
@@ -97,8 +100,7 @@ class Results:
     columns: tuple[ColumnReading, ...] = ()
     roles: tuple[ColumnRole, ...] = ()  # of the table's own columns, but for its coordinates
     cas_numbers: dict[str, str] = field(default_factory=dict)  # of the analytes that state one
-    plan: Layer | None = None  # the whole table that gave the coordinates by ID
-    awaited: Layer | None = None  # that plan's samples with no result, and its spares with one
+    fieldwork: Fieldwork = field(default_factory=Fieldwork)
     has_places: bool = True  # false if the table has no coordinates
     has_ids: bool = True  # false if nothing tells which results are of one sample
 

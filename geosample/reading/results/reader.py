@@ -19,25 +19,30 @@ from ..questions import ask, gathered
 from ..settings import Reading
 from ..vocabulary.headings import ROLES
 from ..vocabulary.substances import mentions_substance
-from . import reasons, records, sampling_plan, unused
+from . import reasons, records, unused
 from .analytes import Part, name_analytes
 from .conversion import in_one_unit, name_mixed_bases, with_units
 from .dialect import Dialect, role_advice
-from .locations import Located, distinct_places, ids, locate
 from .meaning import matrices
 from .meaning.cells import Column, combined, having
 from .meaning.codes import recoded
+from .meaning.dates import read_dates
 from .meaning.depths import read_depths
 from .meaning.profiled import WITHOUT_PROFILE, corrections
 from .meaning.roles import assign_roles
 from .model import ColumnReading, ColumnRole, Placing, ResultRequest, Results
+from .places import labels
+from .places.locations import AREAS, Located, borings, distinct_places, ids, locate
+from .places.plans import fieldwork_of
 
 _NOT_ASKED = "not asked for"
 _FIELDS = (
-    *("reason", "place", "location", "sample", "specimen", "depth_from", "depth_to"),
+    *("reason", "place", "location", "sample", "specimen", "visit"),
+    *("date", "day", "other_day", "depth_from", "depth_to"),
     *("analyte", "wanted", "matrix", "medium", "value", "measure", "unit", "kind", "given"),
-    *("detected", "written", "rival", "rival_column", "row"),
+    *("detected", "qualifier", "written", "rival", "rival_column", "row"),
 )
+_OF_VISITS = ["place", "location", "sample", "specimen", "date", "depth_from", "depth_to"]
 _AREA = 3  # results of one analyte and depth under one name, from which that names an area
 
 
@@ -71,7 +76,11 @@ def _read(deliverable: Deliverable, reading: Reading, request: ResultRequest) ->
     table, remarks = records.measure_all(layer, names, parts, reading.decimal_mark)
     table = _with_reasons(layer, found, table, located, request)
     is_used = (table["reason"] == "").to_numpy()
-    table, places, has_ids = _with_samples(layer, found, table, located, request, layout)
+    samples, places, has_ids = _samples(layer, found, table, located, request, layout)
+    rows = samples[_OF_VISITS].assign(boring=borings(found, len(layer)), source=located.source)
+    rows = rows.join(labels.table_of(own, len(layer)))
+    fieldwork, samples["visit"] = fieldwork_of(rows, list(located.listings))
+    table = table.join(samples.iloc[table["at"]].reset_index(drop=True))
     table = matrices.with_unsure_sections(table)
     matters = is_used | (table["reason"] == reasons.EMPTY).to_numpy()
     if table["needed"].any():
@@ -83,15 +92,14 @@ def _read(deliverable: Deliverable, reading: Reading, request: ResultRequest) ->
     stated = names[names["cas"] != ""]
     return Results(
         layer.name,
-        _with_plan_labels(table, own, located, request.design),
+        table[list(_FIELDS)],
         places,
         reading,
         "crosstab" if deliverable.is_crosstab else layout,
         tuple(_reading(column) for column in found if column.role != "set aside"),
         _roles(found[:own_columns]),
         dict(zip(stated["analyte"], stated["cas"], strict=True)),
-        located.plan,
-        located.awaited,
+        fieldwork,
         located.has_places,
         has_ids,
     )
@@ -123,22 +131,10 @@ def _plan_columns(
     found: list[Column], request: ResultRequest
 ) -> tuple[dict[str, Column], ResultRequest]:
     """Those among the results, and the request with the design that they show."""
-    if request.design is None:
-        return {}, request
-    own = sampling_plan.claim(found, request.design)
-    if sampling_plan.is_incremental(own, request.design):
-        return own, replace(request, design=sampling_plan.INCREMENTAL)
+    own = labels.claim(found, request.design)
+    if request.design is not None and labels.is_incremental(own, request.design):
+        return own, replace(request, design=labels.INCREMENTAL)
     return own, request
-
-
-def _with_plan_labels(
-    table: pd.DataFrame, own: dict[str, Column], located: Located, design: str | None
-) -> pd.DataFrame:
-    at, table = table["at"].to_numpy(), table[list(_FIELDS)]
-    if design is None:
-        return table
-    labels = sampling_plan.joined_labels(own, located.plan, located.row, design)
-    return table.join(labels.iloc[at].reset_index(drop=True)).assign(plan_row=located.row[at])
 
 
 def _with_reasons(
@@ -171,7 +167,7 @@ def _with_reasons(
     return in_one_unit(table, layer.name)
 
 
-def _with_samples(
+def _samples(
     layer: Layer,
     found: list[Column],
     table: pd.DataFrame,
@@ -179,18 +175,17 @@ def _with_samples(
     request: ResultRequest,
     layout: str,
 ) -> tuple[pd.DataFrame, Layer, bool]:
-    """With each record's place, sample and depths; the places; and whether samples are known."""
+    """Each row's place, sample, date and depths; the places; and whether samples are known."""
     at, sample = table["at"].to_numpy(), ids(found, "sample", len(layer))
     used = records.row_mask(layer, at[table["reason"].to_numpy() == ""])
     top, bottom = read_depths(layer, found, used, site_in_feet=request.site_in_feet)
     places, place, location = distinct_places(located, sample)
-    table = table.assign(depth_from=top[at], depth_to=bottom[at], spot=located.spot[at])
-    has_ids = layout == "wide" or located.has_places
+    has_ids, spot = layout == "wide" or located.has_places, located.spot
     if not located.has_places or request.placing is Placing.NONE:
         name = _names_of_places(
             layer,
             found,
-            table[table["spot"] < 0],
+            table.assign(depth_from=top[at], depth_to=bottom[at])[spot[at] < 0],
             location,
             sample,
             is_for_mean=request.design is not None,
@@ -200,11 +195,18 @@ def _with_samples(
         is_free = place < 0
         place = np.where(is_free, len(places) + combined(name, apart), place)
         location = np.where(is_free, name, location)
-        table["spot"] = np.where(is_free[at], -1 - place[at], table["spot"])
+        spot = np.where(is_free, -1 - place, spot)
     apart = np.where((place < 0) & (location == "") & (layout == "wide"), np.arange(len(layer)), -1)
-    specimen = combined(place, location, sample, top, bottom, apart)
-    of_rows = {"place": place, "location": location, "sample": sample, "specimen": specimen}
-    return table.assign(**{name: cells[at] for name, cells in of_rows.items()}), places, has_ids
+    samples = read_dates(layer, found, used).assign(
+        place=place,
+        spot=spot,
+        location=location,
+        sample=sample,
+        specimen=combined(place, location, sample, top, bottom, apart),
+        depth_from=top,
+        depth_to=bottom,
+    )
+    return samples, places, has_ids
 
 
 def _names_of_places(
@@ -230,7 +232,7 @@ def _names_of_places(
             continue
         if naming[0].chosen or not len(rows) or len(rows) < _AREA * (same.max() + 1):
             return names
-        naming[0].note = "names areas, not single locations"
+        naming[0].note = AREAS
         message = (
             f"Many results of {layer.name} share each name in {naming[0].heading!r}, so each was "
             "taken as a sample of its own; if they are repeats at one place, set "
@@ -250,7 +252,7 @@ def _look_at_the_rest(
         column.note = _NOT_ASKED
     idle = [column for column in idle if not mentions_substance(column.heading)]
     idle += [column for column in having(found, "", "other") if not column.note]
-    fields = ["at", "spot", "depth_from", "depth_to", "analyte", "needed", "kind"]
+    fields = ["at", "spot", "depth_from", "depth_to", "date", "analyte", "needed", "kind"]
     used = table.loc[table["reason"] == "", fields]
     is_used, has_units = records.row_mask(layer, used["at"].to_numpy()), (used["kind"] != "").any()
     unused.name_lookalikes(layer, found, idle, is_used, has_units=bool(has_units))
@@ -270,15 +272,13 @@ def _of_unread_sheet(sheet: Layer, reading: Reading, request: ResultRequest) -> 
     reason = read["reason"].where(reasons.are_harmless(read), reasons.UNREAD_SHEET)
     reason = reason.where(read["reason"] != reasons.EMPTY, reasons.EMPTY)
     row = [f"{number} of {sheet.name}" for number in read["row"]]
-    return read.assign(reason=reason, row=row, place=-1, wanted=False)
+    return read.assign(reason=reason, row=row, place=-1, visit=-1, wanted=False)
 
 
 def _with_sheets(main: pd.DataFrame, sheets: list[pd.DataFrame]) -> pd.DataFrame:
     every = pd.concat([main, *sheets], ignore_index=True)
     sheet = np.repeat(np.arange(len(sheets) + 1), [len(main), *map(len, sheets)])
     every["specimen"] = combined(sheet, every["specimen"])
-    if "plan_row" in main:
-        every = every.fillna({**dict.fromkeys(sampling_plan.LABELS, ""), "plan_row": -1})
     return every
 
 

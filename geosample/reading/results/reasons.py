@@ -20,17 +20,22 @@ RECOVERY, DISSOLVED, NO_MATRIX = "taken for a recovery", "dissolved", "no stated
 # The run is not about these.
 OTHER_ANALYTE, NO_LEVEL = "other analyte", "no screening level"
 OTHER_GROUP, EXCLUDED, DROPPED = "in another group", "on excluded ground", "non-detect dropped"
+COMPOSITE, COPY = "a composite", "a copy of its composite's result"
+SUPERSEDED = "sampled again later"
 # The result itself cannot be used.
 NO_NAME, EMPTY, REJECTED, UNREADABLE = "no analyte", "no result", "rejected", "unreadable"
 NO_UNIT, OTHER_UNIT = "no unit", "unit cannot be converted"
 NO_PLACE, OFF_SITE, NO_INTERVAL = "no coordinates", "off the site", "outside the depth intervals"
 
 OF_RESULT = (NO_NAME, EMPTY, REJECTED, UNREADABLE, NO_UNIT, OTHER_UNIT)
-OF_RUN = (OTHER_ANALYTE, NO_LEVEL, OTHER_GROUP, EXCLUDED, DROPPED, NO_PLACE, OFF_SITE, NO_INTERVAL)
+OF_RUN = (
+    *(OTHER_ANALYTE, NO_LEVEL, OTHER_GROUP, EXCLUDED, DROPPED, COMPOSITE, COPY, SUPERSEDED),
+    *(NO_PLACE, OFF_SITE, NO_INTERVAL),
+)
 OF_NO_SAMPLE = (GUIDELINE, SUMMARY, SHEET_OF_CHECKS)
 OF_LAYOUT = (*OF_NO_SAMPLE, NO_SAMPLE, UNREAD_SHEET, OTHER_COLUMN)
 MATRICES = (media.SOIL, media.SEDIMENT, *media.FLUIDS)
-_HARMLESS = (*OF_NO_SAMPLE, OTHER_GROUP, EXCLUDED, media.LEACHATE, *media.CHECKS)
+_HARMLESS = (*OF_NO_SAMPLE, OTHER_GROUP, EXCLUDED, COPY, SUPERSEDED, media.LEACHATE, *media.CHECKS)
 
 
 def is_of_matrix(reason: str) -> bool:

@@ -19,7 +19,7 @@ from .measurements import Measurements, Remark, read_measure
 
 _MEASURED = {
     **{"value": float, "detected": bool, "unit": object, "reason": object},
-    **{"written": object, "rival": float, "rival_column": object},
+    **{"qualifier": object, "written": object, "rival": float, "rival_column": object},
 }
 
 

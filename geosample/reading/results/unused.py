@@ -26,7 +26,6 @@ from .meaning.depths import parse_depth
 from .meaning.roles import ELEVATION, analyte_of
 
 _DEPTH_IN_ID = re.compile(r"(\d+[.,]\d+|[(@] ?\d[-\d ]*|\d+ ?(c?m|ft|'))[ a-z')]*$")
-_OF_LABORATORY = re.compile(r"(?i)anal|prep|extract|receiv|report|test|run|time$")
 _DEEPEST = 1000  # in any unit
 _MOST_NAMED, _MOST_DEPTHS = 4, 100
 _DEPTHS = ("depth", "depth from", "depth to")
@@ -152,9 +151,10 @@ def name_differences(layer: Layer, found: list[Column], table: pd.DataFrame) -> 
     """Say what else differs between results that seem to be duplicates.
 
     The higher is screened, so none is lost. It is a warning where the difference could matter to
-    a mean or a map: in the day of sampling, or in what could be the analyte or the fraction.
+    a mean or a map: in what could be the analyte or the fraction.
     """
-    same = combined(*(table[name] for name in ("spot", "depth_from", "depth_to", "analyte")))
+    alike = ("spot", "depth_from", "depth_to", "date", "analyte")
+    same = combined(*(table[name] for name in alike))
     repeated = np.flatnonzero(np.bincount(same)[same] > 1)
     if not len(repeated):
         return
@@ -182,8 +182,6 @@ def name_differences(layer: Layer, found: list[Column], table: pd.DataFrame) -> 
 
 
 def _could_matter(column: Column, differing: pd.DataFrame, found: list[Column]) -> bool:
-    if column.role == "date":
-        return not _OF_LABORATORY.search(column.heading)
     places = differing[differing["is_said"]].groupby("word")["spot"].nunique()
     could_be_analyte = (
         not column.role and not having(found, "analyte") and len(having(found, "result")) == 1

@@ -14,17 +14,18 @@ from ...reading.results.account import ledger
 from ...reading.results.account.doubt import Doubt, raise_doubts
 from ...reading.results.account.limits import Compared, Threshold
 from ...reading.results.model import Placing
-from ...reading.results.sampling_plan import INCREMENTAL
+from ...reading.results.places.labels import INCREMENTAL, LABELS
 from ...result import Result
 from ...running.job import Job
 from ...site import account
 from ...site.depths import Intervals, require_depths
+from ...site.investigation import reconciliation, repeats
+from ...site.investigation.placing import placed
 from ...site.observations import RATIO_LABEL
 from ...site.results import ResultOptions, read_for_site, require_results
-from ..screening import findings as screening
 from ..screening import screen_map
 from ..screening.screen import located
-from . import evidence, increments, pictures, tables, totals, wording
+from . import evidence, increments, pictures, planning, tables, totals, wording
 from .finding import PASS, Finding
 from .judging import Judge
 
@@ -46,12 +47,12 @@ def assess(
     ----------
     observations : path, GeoDataFrame or table
         The laboratory's results.
-    limits, value, threshold, depths, locations, profile, accept, and the reading options : optional
+    limits, value, threshold, depths, locations, repeats, accept, and the reading options : optional
         As for `screen`. With no limit, there are confidence limits but no verdict.
     confidence : float
         Of the upper limit; 0.95 by default.
     design : {"auto", "random", "balanced", "grid", "incremental", "judgemental"}
-        How the samples were placed. By default, what a column ``design`` says.
+        How the samples were placed. By default, what their plan, or a column ``design``, says.
 
     Examples
     --------
@@ -75,27 +76,32 @@ def assess(
     )
     whole = read(site)
     require_results(whole)
-    design = evidence.design_of(whole.table, design, whole.name)
+    results = evidence.on_site(site, placed(site, whole, whole=False, strays_count=False))
+    chosen, visits = design, (results.table if len(results.table) else whole.table)["visit"]
+    design = planning.design_of(results.visits["design"].iloc[visits], chosen, whole.name)
     judge = Judge(job, float(confidence), design)
     if design == INCREMENTAL:
-        units = increments.units_of(site, whole)
+        units = increments.units_of(site, results)
         results, table, outlines = units.results, units.table, units.outlines
         judge.flaws = units.flaws
     else:
-        results, outlines = evidence.on_site(site, whole), {"": site.shape}
-        table = results.table
+        table, outlines = results.labelled(*LABELS), {"": site.shape}
         account.warn_if_unmapped(site, results)
-        judge.planned = evidence.planned_count(site, results, table)
-        judge.flaws = evidence.flaws(results, table)
-        if design != evidence.JUDGEMENTAL:
-            evidence.check_weights(table)
+        judge.planned = planning.planned_count(site, results, table)
+        judge.flaws = planning.flaws(results, table, chosen)
+        if design != planning.JUDGEMENTAL:
+            judge.strata = planning.strata(results, table)
     if not site.is_parcel:
         require_results(results, " on the site")
     off_site = evidence.count_off_site(results)
     results = evidence.in_intervals(results, intervals)
-    judge.doubts = account.close_account(site, results, options.accept, for_verdict=True)
+    unsampled = planning.unsampled_share(site, results, table)
+    more = () if results.levels is None else planning.unsampled_doubts(unsampled)
+    judge.doubts = account.close_account(
+        site, results, options.accept, for_verdict=True, of_means=True, more=more
+    )
 
-    single = evidence.without_duplicates(table)
+    single = repeats.one_per_sample(table)
     found, deeper = _findings(judge, whole, single, list(outlines), intervals)
     raise_doubts(wording.weak_passes(found), options.accept)
     figures = totals.figures([finding.summary() for finding in found])
@@ -105,7 +111,10 @@ def assess(
         "confidence": judge.confidence,
         "design": design,
         **figures,
-        "n_duplicates": len(table) - len(single),
+        "n_composites": table["place"][table["is_composite"] | (design == INCREMENTAL)].nunique(),
+        **repeats.counts(table),
+        "repeats": results.repeats,
+        "unsampled_fraction": unsampled,
         "n_other_depths": deeper,
         "n_off_site": None if site.is_parcel else off_site,
         "n_skipped": ledger.skipped(whole),
@@ -113,11 +122,12 @@ def assess(
         **account.figures(results),
     }
     wording.warn_of(found, summary)
-    result = Result(job.tool, site, summary, wording.conclusion(found, summary), are_sampled=True)
+    conclusion = wording.conclusion(found, summary) + reconciliation.sentence(summary)
+    result = Result(job.tool, site, summary, conclusion, are_sampled=True)
     _add_locations(result, table, judge.doubts, is_incremental=design == INCREMENTAL)
     summary["units"] = totals.unit_rows(found, list(outlines))
     result.rows = tables.rows(summary["analytes"])
-    result.assumptions = wording.assumptions(summary, found, site)
+    result.assumptions = wording.assumptions(summary, found)
     result.appendix = account.appendix(results, judge.doubts)
     result.layers = pictures.layers(outlines, summary["units"])
     result.charts = pictures.charts(found, judge.confidence)
@@ -163,7 +173,7 @@ def _findings(
                 rows = held[held["analyte"] == analyte]
                 if is_incremental:
                     increments.check_one_depth(rows)
-                independent = evidence.highest(rows, ["place"])
+                independent = evidence.highest(rows)
                 others = rows.drop(independent.index)
                 deeper += len(others)
                 finding = Finding(
@@ -196,11 +206,9 @@ def _layers(
 def _add_locations(
     result: Result, table: pd.DataFrame, doubts: list[Doubt], *, is_incremental: bool
 ) -> None:
-    """The single results, screened. A replicate stands at its first increment, off the map."""
-    every = screening.judged(table.dropna(subset="x") if is_incremental else table)
-    locations = located(
-        every, screening.without_duplicates(every), [] if is_incremental else doubts
-    )
+    """The single results, screened. A replicate stands at one of its increments, off the map."""
+    every = table.dropna(subset="x") if is_incremental else table
+    locations = located(every, repeats.one_per_sample(every), [] if is_incremental else doubts)
     result.xy, result.shown = locations[["x", "y"]].to_numpy(float), "worst_ratio"
     result.shown_label, result.shown_threshold = RATIO_LABEL, 1.0
     result.columns = {

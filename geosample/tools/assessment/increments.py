@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -16,38 +16,31 @@ from ...geometry import shapes
 from ...geometry.thiessen import thiessen_cells
 from ...messages import option
 from ...reading.results import reasons
-from ...reading.results.account.limits import Compared
-from ...reading.results.model import Results
-from ...reading.results.sampling_plan import INCREMENTAL, labels_of
+from ...reading.results.fieldwork import Source
+from ...reading.results.places.labels import LABELS
 from ...site import Site
-from ...site.points import place_points
-from ...site.results import lies_on
+from ...site.investigation.model import Investigation
+from ...site.investigation.positions import lies_on, xy_of
 from ...stats.incremental import FEWEST_REPLICATES, USUAL_INCREMENTS
-from . import evidence
+from .evidence import MOSTLY
 
 _REPLICATE_ID = r"(?i)^(.+?)[-_ ]?R(?:ep)?[-_ ]?\d+$"
 _SUFFIXED_ID = r"(?i)^(.+?)(?:[-_ .](?:\d{1,2}|[A-Z])|(?<=\d)[A-Z])$"  # DU1-2, North_A, DU1B
 _NUMBERED_UNIT = r"(?i)(?<![A-Z])([DS]U[-_ ]?\d+)"
-_MOSTLY = 0.9  # of a unit's increments, which a field crew may have moved a little
 
 
 @dataclass(frozen=True)
 class Units:
     """``table`` has ``unit_id`` and ``increments``, and its ``place`` numbers the replicates."""
 
-    results: Compared
+    results: Investigation
     table: pd.DataFrame
     outlines: dict[str, Any]  # of every unit, with results or not; None if unknown
     flaws: list[str]  # which put any pass in doubt
 
 
-def units_of(site: Site, results: Compared) -> Units:
-    increments = _planned(site, results)
-    if increments is None:
-        results = evidence.on_site(site, results)
-    else:
-        results = _at_first_increments(site, results, increments)
-    table = named(results.table)
+def units_of(site: Site, results: Investigation) -> Units:
+    increments, table = _planned(site, results), named(results)
     if site.is_parcel and not results.has_places:
         own = _of_group(table, site.group, results.name)
         results, table = results.without(table.drop(own.index), reasons.OTHER_GROUP), own
@@ -55,38 +48,27 @@ def units_of(site: Site, results: Compared) -> Units:
     return Units(results, table, _outlines(site, table, increments), flaws)
 
 
-def _at_first_increments(site: Site, results: Compared, increments: pd.DataFrame) -> Compared:
-    """With each replicate's place and number of increments; without those of other ground."""
-    jars, records = increments.groupby("composite_id"), results.records
-    records = records.join(jars[["x", "y"]].first(), on="composite_id")
-    records["increments"] = records["composite_id"].map(jars.size())
-    results = replace(results, records=records)
-    elsewhere = results.table[results.table["increments"].isna()]
-    if site.is_parcel:
-        return results.without(elsewhere, reasons.OTHER_GROUP)
-    return evidence.leave_out(results, elsewhere, reasons.OFF_SITE)
-
-
-def _planned(site: Site, results: Results) -> pd.DataFrame | None:
-    """The plan's increments, of the units that lie on the site."""
-    if site.is_absent or results.plan is None or (results.table["composite_id"] == "").any():
+def _planned(site: Site, results: Investigation) -> pd.DataFrame | None:
+    """The plans' increments, of the units that lie on the site."""
+    pegs, used = results.pegs, results.labelled("peg", "composite_id")
+    if site.is_absent or not len(pegs) or ((used["peg"] < 0) | (used["composite_id"] == "")).any():
         return None
-    every = labels_of(results.plan, INCREMENTAL)
-    points = place_points(site, results.plan, option("locations"), strays_count=False)
-    table = labels_of(points.layer, INCREMENTAL).assign(x=points.xy[:, 0], y=points.xy[:, 1])
-    key = "unit_id" if (every["unit_id"] != "").all() else "composite_id"
-    share = table[key][lies_on(site, points.xy)].value_counts() / every[key].value_counts()
-    if len(split := share.index[(share > 1 - _MOSTLY) & (share < _MOSTLY)]):
-        warn(
-            "unit-partly-elsewhere",
-            f"Left out {listing(split)}, whose increments lie partly on other ground; assess on "
-            f"the site and with the {option('by')} that they were planned with.",
-        )
-    return table[table[key].isin(share.index[share >= _MOSTLY])]
+    pegs = pegs[(pegs["composite_id"] != "") & (pegs["source"] > Source.EXISTING)].dropna(
+        subset="x"
+    )
+    if not len(pegs):
+        return None
+    key = "unit_id" if (pegs["unit_id"] != "").all() else "composite_id"
+    share = pd.Series(lies_on(site, xy_of(pegs)), pegs.index).groupby(pegs[key]).transform("mean")
+    return pegs[share >= MOSTLY]
 
 
-def named(table: pd.DataFrame) -> pd.DataFrame:
-    """With each result's unit, and its replicate as its place."""
+def named(results: Investigation) -> pd.DataFrame:
+    """The results in use, with each one's unit, and its replicate as its place."""
+    table = results.labelled(*LABELS)
+    # Replicates may be told by a location or a place that they share.
+    as_read = results.fieldwork.visits[["location", "place"]].iloc[table["visit"]]
+    table[["location", "place"]] = as_read.set_axis(table.index)
     name = table["composite_id"]
     for other in (table["sample"], table["location"]):
         name = name.where(name != "", other)

@@ -13,18 +13,20 @@ from ...base.phrases import amount, counted, whole_percent
 from ...base.progress import Progress
 from ...geometry.thiessen import thiessen_areas
 from ...reading.results.account.doubt import Doubt
-from ...reading.results.sampling_plan import INCREMENTAL
+from ...reading.results.places.labels import INCREMENTAL
 from ...running.job import Job
 from ...stats import incremental, local_variance
+from ...stats.stratified import stratified_mean
 from ...stats.ucl.analysis import analyse
 from ...stats.ucl.coverage import tolerance
 from .clustering import favours_high_results, is_clustered
-from .evidence import BALANCED, JUDGEMENTAL
 from .finding import FAIL, PASS, TOO_FEW, Finding
+from .planning import BALANCED, JUDGEMENTAL, weights
 
 _FEWEST_RESULTS = 4  # for a limit from single samples
 _FEWEST_DETECTIONS = 4  # different ones; with fewer, the highest result may decide
 _FEWEST_TO_FAIL = 3
+_FEWEST_IN_STRATUM = 2
 _SIMULATIONS = 1_000
 _SHORTFALL = 0.6  # a limit under-covers if it misses this much more often than it should
 _GROSS_SHORTFALL = 0.15  # so far under the confidence, a limit can carry no pass
@@ -42,6 +44,7 @@ class Judge:
     design: str
     planned: int = 0  # samples, if the plan is known
     flaws: list[str] = field(default_factory=list)  # of the sample, which put any pass in doubt
+    strata: dict[float, float] = field(default_factory=dict)  # the ground of each unequal weight
     doubts: list[Doubt] = field(default_factory=list)  # of the table, that stand
     _layouts: dict[bytes, tuple[Array, bool]] = field(default_factory=dict)
 
@@ -54,9 +57,11 @@ class Judge:
             found.reason = "Some non-detects state no detection limit; write each as <0.5, say."
         elif self.design == INCREMENTAL:
             self._of_replicates(found, rows["increments"].min())
+        elif self.strata:
+            self._of_strata(found, weights(rows).to_numpy())
         else:
             self._of_single_samples(found, rows[["x", "y"]].to_numpy(float), progress)
-        if found.mean is None and len(rows) and found.detected.all():
+        if found.mean is None and len(rows) and found.detected.all() and not self.strata:
             found.mean = float(found.values.mean())
         self._check_coverage(found)
         if found.limit is not None:
@@ -94,6 +99,20 @@ class Judge:
                 limits.cv, int(increments), count, self.confidence, self.job.rng(1)
             )
             found.coverage = found.coverages[limits.method]
+
+    def _of_strata(self, found: Finding, weight: Array) -> None:
+        strata = [found.values[weight == one] for one in self.strata]
+        if min(map(len, strata)) < _FEWEST_IN_STRATUM:
+            found.reason = "A weighted mean needs two results from each part of the site."
+            return
+        areas = np.array(list(self.strata.values()))
+        found.mean, found.se, ucl = stratified_mean(strata, areas, self.confidence)
+        found.method, found.ucls = "stratified", {"stratified": ucl}
+        found.reason = (
+            "The site's parts were sampled at different densities, so each counts by its ground."
+        )
+        if not found.detected.all():
+            found.notes.append("Each non-detect counts as its limit.")
 
     def _of_single_samples(self, found: Finding, xy: Array, progress: Progress) -> None:
         values, detected = found.values, found.detected
@@ -176,6 +195,8 @@ class Judge:
         values, detected, count = found.values, found.detected, len(found.values)
         if found.ucl is not None:
             return FAIL if found.exceeds(found.ucl) else self._within_limit(found)
+        if self.strata:
+            return TOO_FEW
         if count >= _FEWEST_TO_FAIL and found.exceeds(values[detected].sum() / count):
             found.reason += " The mean itself is above the limit."
             return FAIL
@@ -226,12 +247,14 @@ class Judge:
     def _weaknesses(self, found: Finding) -> list[str]:
         """Why the statistics may not carry a pass."""
         doubts, count = list(self.flaws), len(found.values)
+        if self.strata:
+            doubts.append("parts of the site were sampled at different densities")
         if found.shortfall_matters:
             doubts.append("the UCL covered too seldom in simulation, and none that covered passes")
         if self.design != INCREMENTAL and not found.is_ample:
             if found.ucl is None and count < _MANY_RESULTS:
                 doubts.append("there is no UCL, and a detection is over a tenth of the limit")
-            elif found.method not in (None, "local") and found.coverage is None:
+            elif found.method not in (None, "local", "stratified") and found.coverage is None:
                 doubts.append("the UCL's coverage could not be simulated")
         if count < (1 - _MOST_MISSING) * self.planned:
             doubts.append(f"only {count:,} of {self.planned:,} planned samples have a result")

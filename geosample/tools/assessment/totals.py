@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Array
 from ...base.checks import listing
 from ...base.notices import collect_notices, notify, warn
 from ...base.phrases import counted
@@ -18,7 +17,10 @@ from ...reading.results.account.limits import Compared
 from ...result import Result
 from ...running.doubts import not_raised_by_groups
 from ...site import Site, account
-from ...site.results import ResultOptions, is_excluded, lies_on, placed
+from ...site.investigation.model import Investigation
+from ...site.investigation.placing import placed
+from ...site.investigation.positions import holders, xy_of
+from ...site.results import ResultOptions
 from ..screening import screen_map
 from . import evidence, pictures, tables, wording
 from .finding import FAIL, PASS, TOO_FEW, Finding, depth_label, worst
@@ -100,6 +102,7 @@ def overall(read: Callable[[Site], Compared], options: ResultOptions, portfolio:
         "design": first["design"],
         "units": gathered("units"),
         "groups": [{"group": name, **group.summary} for name, group in groups.items()],
+        "n_composites": sum(group.summary["n_composites"] for group in groups.values()),
         "clustered": any(group.summary["clustered"] for group in groups.values()),
         "n_off_site": evidence.count_off_site(results),
     }
@@ -145,22 +148,19 @@ def _put_in_doubt(group: Result, doubts: list[Doubt]) -> None:
 
 def _close_whole(
     read: Callable[[Site], Compared], options: ResultOptions, portfolio: Result
-) -> tuple[Compared, list[Doubt]]:
+) -> tuple[Investigation, list[Doubt]]:
     """The account of the whole site, which alone knows the results in no group or in several."""
     site, groups = portfolio.site, portfolio.groups
     # The groups have given the warnings about the file.
     with collect_notices(pass_on=False):
         results = placed(site, read(site), whole=True, strays_count=False)
     table = results.table
-    xy = table[["x", "y"]].to_numpy(float)
     if results.has_places:
-        holders = _holders(portfolio, xy)
+        held = holders([group.site for group in groups.values()], site.frame.to_crs(xy_of(table)))
     else:
-        table, names = named(table), [name.strip().casefold() for name in groups]
-        holders = table["unit_id"].str.casefold().isin(names).to_numpy(int)
-    is_dug = (holders == 0) & is_excluded(site, xy)
-    results = results.without(table[is_dug], reasons.EXCLUDED)
-    strays = table[(holders == 0) & ~is_dug]
+        table, names = named(results), [name.strip().casefold() for name in groups]
+        held = table["unit_id"].str.casefold().isin(names).to_numpy(int)
+    strays = table[held == 0]
     if results.has_places:
         results = evidence.leave_out(results, strays, reasons.OFF_SITE)
     elif len(strays):
@@ -170,7 +170,7 @@ def _close_whole(
             f"Left out {listing(strays['location'].unique(), 8)}, with no coordinates and of a "
             f"unit that is none of the groups ({listing(groups)}); correct its unit_id.",
         )
-    if (shared := holders > 1).any():
+    if (shared := held > 1).any():
         warn(
             "on-several-groups",
             f"{counted(table['place'][shared].nunique(), 'location')} on the border of several "
@@ -178,16 +178,8 @@ def _close_whole(
         )
     with collect_notices(pass_on=False) as notices:
         results = evidence.in_intervals(results, options.intervals)
-        doubts = account.close_account(site, results, options.accept, for_verdict=True)
+        doubts = account.close_account(
+            site, results, options.accept, for_verdict=True, of_means=True
+        )
     notify(*not_raised_by_groups(notices, portfolio))
     return results, doubts
-
-
-def _holders(portfolio: Result, xy: Array) -> Array:
-    """How many groups each place lies on."""
-    places, holders = portfolio.site.frame.to_crs(xy), np.zeros(len(xy), int)
-    for part in (group.site for group in portfolio.groups.values()):
-        with np.errstate(invalid="ignore"):
-            local = np.nan_to_num(part.frame.to_local(places), posinf=1e12, neginf=1e12)
-            holders += lies_on(part, local)
-    return holders

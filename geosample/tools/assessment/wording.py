@@ -10,14 +10,14 @@ from ...base.notices import note, warn
 from ...base.phrases import amount, counted, exact, whole_percent
 from ...messages import option
 from ...reading.results.account.doubt import Doubt
-from ...reading.results.sampling_plan import INCREMENTAL
-from ...site import Site
+from ...reading.results.places.labels import INCREMENTAL
+from ...site.investigation import composites, reconciliation, repeats
 from ...stats.ucl.analysis import LABELS
 from ..screening.screen_wording import INTERVAL_RULE
-from .evidence import BALANCED, JUDGEMENTAL, UNKNOWN
 from .finding import FAIL, PASS, TOO_FEW, Finding, label
+from .planning import BALANCED, JUDGEMENTAL, UNKNOWN
 
-METHODS = {**LABELS, "local": "Local variance"}
+METHODS = {**LABELS, "local": "Local variance", "stratified": "Stratified t"}
 _MOST_NAMED = 6
 _OUTCOMES = {
     FAIL: "fails",
@@ -44,7 +44,12 @@ def conclusion(found: list[Finding], summary: dict[str, Any]) -> str:
     else:
         sentences = [f"The {ucl} of each mean was compared with its limit."]
         sentences += _by_verdict([(one.name, label(one.verdict, one.doubts)) for one in found])
-    return " ".join(sentences + _reservations([(one.name, one.summary()) for one in found]))
+    sentences += _reservations([(one.name, one.summary()) for one in found])
+    return " ".join(sentences + _of_composites(summary))
+
+
+def _of_composites(summary: dict[str, Any]) -> list[str]:
+    return [composites.HIDING] if summary["n_composites"] and summary["n_pass"] else []
 
 
 def _by_verdict(named: list[tuple[str, str]]) -> list[str]:
@@ -105,7 +110,8 @@ def units_conclusion(summary: dict[str, Any]) -> str:
     if failed := [row["group"] for row in summary["failed"]]:
         sentences.append(f"Not assessed: {listing(failed)}.")
     rows = [(_row_name(row), row) for row in summary["analytes"]]
-    return " ".join(sentences + _reservations(rows))
+    sentences += _reservations(rows) + _of_composites(summary)
+    return " ".join(sentences) + reconciliation.sentence(summary)
 
 
 def _row_name(row: dict[str, Any]) -> str:
@@ -191,7 +197,7 @@ def _coverage(found: Finding, confidence: float) -> str:
     return f"{text}, with which {outcome}."
 
 
-def assumptions(summary: dict[str, Any], found: list[Finding], site: Site) -> list[str]:
+def assumptions(summary: dict[str, Any], found: list[Finding]) -> list[str]:
     design = summary["design"]
     rules = [
         f"A mean passes if its recommended {100 * summary['confidence']:g}% upper confidence limit "
@@ -219,15 +225,10 @@ def assumptions(summary: dict[str, Any], found: list[Finding], site: Site) -> li
             )
     else:
         rules += _of_single_samples(design, found)
-    if summary["n_duplicates"]:
-        rules.append(
-            "Results of one analyte in one sample, or at one place and depth, are duplicates. They "
-            "count as one result: the higher detection, or else the lower detection limit."
-        )
+    rules += repeats.rules(summary)
     if "intervals" in summary:
         rules.append(INTERVAL_RULE)
-    is_area = not (site.is_line or site.is_absent)
-    if is_area and (share := 1 - site.ground.geometry.area / site.area) > 0.01:
+    if (share := summary["unsampled_fraction"]) > 0.01:
         rules.append(
             f"Obstacles and the setback cover {whole_percent(share)} of the site. The mean speaks "
             "for that ground only if it is like the rest."

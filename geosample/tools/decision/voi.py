@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
 from ...base import checks, limits, phrases, units
@@ -220,9 +219,10 @@ def _information(site: Site, found: Modelled, decision: Decision) -> Callable[..
 
 def _pending(site: Site, found: Modelled) -> Array:
     """Existing samples that have no result yet."""
-    xy, observed = site.existing.xy, found.kriging.data.places
+    results = found.observations.results
+    xy = site.existing.xy if results is None else results.to_come
     limits.OBSERVATIONS.check(len(xy), f"give fewer {option('existing')} samples")
-    return xy[cKDTree(observed).query(xy)[0] > 0.05] if len(observed) and len(xy) else xy
+    return xy
 
 
 def _cells(site: Site, found: Modelled, cell_size: float | None) -> Cells:

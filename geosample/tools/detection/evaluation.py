@@ -13,6 +13,7 @@ from ...base.arrays import distinct
 from ...base.notices import warn
 from ...base.phrases import rate as rate_text
 from ...catalogue.detection import EVALUATE
+from ...catalogue.modelling import LOCATIONS
 from ...catalogue.options import CELL_SIZE
 from ...criteria.miss import HotSpot
 from ...messages import option
@@ -20,8 +21,12 @@ from ...plan import Plan
 from ...result import Result, Rows
 from ...running.design import Design
 from ...running.job import Job
+from ...site import Site, account
 from ...site.clearance import inside_obstacles
-from ...site.points import place_points
+from ...site.investigation import reconciliation
+from ...site.investigation.model import Investigation
+from ...site.investigation.sampled import investigation_of, sampled_points
+from ...site.points import Points, place_points
 from . import scoring, totals, wording
 from .illustration import illustrated
 from .prior import Prior
@@ -46,6 +51,7 @@ def evaluate(
     cell_size: float | None,
     position_error: float,
     detection: float,
+    locations: Any,
 ) -> Result:
     """Score any points: miss rates, missed ground, MMSD and the largest circle that can hide.
 
@@ -53,6 +59,7 @@ def evaluate(
     ----------
     points : path, GeoDataFrame, table, Plan or x, y pairs
         As planned: ``position_error`` displaces them, but not the site's ``existing`` samples.
+        Of a laboratory's table, the places that have a result count.
     radius : float or list of float, optional
     shape, angle, prior, prior_field, prior_background, position_error, detection
         As for `hotspot_design`.
@@ -62,12 +69,15 @@ def evaluate(
         Hot spots dropped by the simulation.
     cell_size : float, optional
         Of the cells that MMSD is taken over, in metres.
+    locations : path, GeoDataFrame or table, optional
+        The plans that such a table's samples are of, as for `screen`.
     """
     site = job.site
     like = HotSpot(1, shape, angle, position_error, detection)
     spots = [replace(like, radius=r) for r in checks.positives("radius", radius)]
     scoring.optional_spot(spots[0].radius if spots else None, like)
-    given, ids = job.given(points)
+    results = investigation_of(site, points, locations)
+    given, ids = job.given(points if results is None else sampled_points(results))
     undrillable = inside_obstacles(site, given.xy).sum()
     if undrillable:
         warn(
@@ -94,9 +104,23 @@ def evaluate(
     if spots:
         lead = wording.hit_sentence(subject, spots[0], summary | rates[0], trials)
     result = job.samples(given.xy, summary, f"{lead} {wording.gap_sentence(summary)}", ids)
+    if results is not None:
+        _add_account(result, results)
+        result.given = partial(_sampled, points, locations)
     result.tabulate = partial(_tables, trials)
     result.totals = partial(totals.of_points, prior, spots, method, trials, cell_size)
     return illustrated(result, likelihood, spots)
+
+
+def _add_account(result: Result, results: Investigation) -> None:
+    account.close_account(result.site, results, None, for_verdict=False)
+    result.summary |= account.figures(results)
+    result.conclusion += reconciliation.sentence(result.summary)
+    result.appendix |= account.appendix(results, [])
+
+
+def _sampled(points: Any, locations: Any, site: Site) -> Points:
+    return sampled_points(checks.present(investigation_of(site, points, locations)))
 
 
 def _tables(trials: int, result: Result) -> dict[str, Rows]:
@@ -133,7 +157,7 @@ def miss_rate(site: Any, points: Any, *, radius: float, **options: Any) -> float
 @cache
 def _rate_alone() -> Callable[..., Plan]:
     """`evaluate` for one radius, without the distances, which would take most of the time."""
-    options = tuple(option for option in EVALUATE.options if option is not CELL_SIZE)
+    options = tuple(option for option in EVALUATE.options if option not in (CELL_SIZE, LOCATIONS))
     figures = tuple(replace(figure, within="") for figure in EVALUATE.figures)
     return Design(replace(EVALUATE, options=options, figures=figures), _miss_rate).public_function()
 

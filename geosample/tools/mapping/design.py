@@ -29,7 +29,8 @@ from ...reading.layer import Layer
 from ...result import Result
 from ...running.job import Job, sample_count
 from ...site import Site
-from ...site.results import ResultOptions, placed, read_for_site
+from ...site.investigation.placing import placed
+from ...site.results import ResultOptions, read_for_site
 from ..model_choice import modelled
 from ..modelling import ModelOptions
 from . import wording
@@ -176,8 +177,10 @@ def _kriging(
                 "too."
             )
         layers = site.options["existing"]
-        joined = layers[0] if len(layers) == 1 else _with_positions(site)
-        results = placed(site, read_for_site(site, joined, source), whole=False)
+        is_plain = len(layers) == 1 and site.reading.points_crs is None
+        read = read_for_site(site, layers[0] if is_plain else _with_positions(site), source)
+        read = replace(read, reading=replace(read.reading, points_crs=None))
+        results = placed(site, read, whole=False)
         observed = stated.observations(site, results, source)
         found = modelled(stated, observed, job.rng(), job.progress.part(0, 0.02))
         found.check_estimates(found.kriging.predict(nodes)[0])

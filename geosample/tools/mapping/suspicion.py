@@ -88,7 +88,7 @@ class Suspicion:
                 shapely.STRtree(shapely.points(nodes)).query(polygons, "intersects")[1]
             )
         else:
-            xy = place_points(site, layer, option("suspect")).xy
+            xy = place_points(site, layer, option("suspect"), is_main=False).xy
         distance, nearest = tree.query(xy)
         near = site.holds(xy) | (distance <= spacing)
         if not near.any() and not len(inside) and not site.is_parcel:

@@ -9,16 +9,18 @@ from ...base.checks import listing
 from ...base.notices import warn
 from ...base.phrases import counted, exact
 from ...reading.questions import gathered
-from ...reading.results import reasons, sampling_plan
+from ...reading.results import reasons
 from ...reading.results.account.ledger import summary_of
 from ...reading.results.account.limits import Compared, are_above
 from ...reading.results.account.opening import open_account
 from ...reading.results.dialect import Dialect
 from ...reading.results.model import Placing, ResultRequest
+from ...reading.results.places import labels
 from ...result import Result, Rows
 from ...running.job import Job
 from ...site import account
-from ...site.results import ResultOptions, placed
+from ...site.investigation.placing import placed
+from ...site.results import ResultOptions
 from .proposal import proposed_profile
 from .tidy import tidy_table
 
@@ -46,12 +48,13 @@ def read_results(job: Job, observations: Any, *, options: ResultOptions) -> Resu
         Whether that may replace a file.
     """
     site = job.site
-    request = ResultRequest(others=True, placing=Placing.IF_KNOWN, design=sampling_plan.ANY)
+    request = ResultRequest(others=True, placing=Placing.IF_KNOWN, design=labels.ANY)
     with gathered(refuse=False) as questions:
-        results = open_account(observations, site.reading, options, request, None)
+        read = open_account(observations, site.reading, options, request, None)
+        results = placed(site, read, whole=True)
     for question in questions:
         warn("question", question)
-    table, results = tidy_table(results), placed(site, results, whole=True)
+    table = tidy_table(read, results.visits)
     doubts = account.close_account(site, results, options.accept, for_verdict=True)
     summary = {
         "n": len(results.records),

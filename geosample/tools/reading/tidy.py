@@ -12,13 +12,14 @@ from ...base import units
 from ...reading.results import reasons
 from ...reading.results.account.limits import Compared
 from ...reading.results.model import Results
-from ...reading.results.sampling_plan import LABELS
+from ...reading.results.places.labels import LABELS
 from ...reading.set_aside import LEFT_OUT
 
 
-def tidy_table(results: Compared) -> pd.DataFrame:
-    """``results`` have not been placed. Coordinates keep their headings and their CRS."""
+def tidy_table(results: Compared, visits: pd.DataFrame) -> pd.DataFrame:
+    """``results`` have not been placed, but ``visits`` have. Coordinates keep headings and CRS."""
     records = results.records
+    labels = visits[list(LABELS)].iloc[records["visit"]].set_axis(records.index)
     is_read = ~records["reason"].isin([reasons.UNREADABLE])
     depths = {
         f"{name} ({units.symbol()})": units.shown(records[name].astype(float)).round(6)
@@ -31,7 +32,8 @@ def tidy_table(results: Compared) -> pd.DataFrame:
             "sample": records["sample"],
             **_coordinates(results),
             **depths,
-            **{label: records[label] for label in LABELS if (records[label] != "").any()},
+            **_filled(records[["date"]]),
+            **_filled(labels),
             "matrix": records["medium"],
             "analyte": records["analyte"],
             "cas": [results.cas_numbers.get(name, "") for name in records["analyte"]],
@@ -40,12 +42,17 @@ def tidy_table(results: Compared) -> pd.DataFrame:
             "unit": [
                 one.name if given else "" for one, given in records[["measure", "given"]].to_numpy()
             ],
+            **_filled(records[["qualifier"]]),
             "detected": np.where(records["detected"], "yes", "no"),
             LEFT_OUT: records["reason"],
             "row": records["row"],
         }
     )
     return table.assign(detected=table["detected"].where(records["reason"] != reasons.EMPTY, ""))
+
+
+def _filled(table: pd.DataFrame) -> dict[str, pd.Series]:
+    return {str(name): cells for name, cells in table.items() if (cells != "").any()}
 
 
 def _results(records: pd.DataFrame, is_read: pd.Series) -> pd.Series:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...base.notices import at_level
 from ...base.sheets import Cell, Sheet
 from ...result import Result, Rows
-from ...site.account import IN_DOUBT, LEDGER
+from ...site.account import AGAINST_PLAN, IN_DOUBT, LEDGER
 
 
 def account_sheets(result: Result) -> list[Sheet]:
@@ -14,7 +14,11 @@ def account_sheets(result: Result) -> list[Sheet]:
         rows = [[Cell("Doubts: each could hide an exceedance", "title")]]
         rows += [[Cell(doubt.message, "doubt")] for doubt in doubts]
         found.append(Sheet("Doubts", rows))
-    for name, title in (("In doubt", IN_DOUBT), ("Ledger", LEDGER)):
+    for name, title in (
+        ("In doubt", IN_DOUBT),
+        ("Plan and field", AGAINST_PLAN),
+        ("Ledger", LEDGER),
+    ):
         if title in result.appendix:
             found.append(_table(name, title, result.appendix[title]))
     return [*found, _notes(result)]

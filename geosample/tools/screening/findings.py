@@ -10,32 +10,8 @@ import pandas as pd
 from ...base.notices import warn
 from ...reading.results.model import Results
 from ...site.depths import Intervals, require_depths
-from .verdicts import EXCEEDS, INCONCLUSIVE, NOT_SCREENED, PASSES, ratios, verdicts
-
-_CONCERN = [NOT_SCREENED, PASSES, INCONCLUSIVE, EXCEEDS]
-
-
-def judged(table: pd.DataFrame) -> pd.DataFrame:
-    """Results with their ``verdict``, its rank as ``concern``, and a detection's ``ratio``."""
-    verdict, detected = verdicts(table), table["detected"].to_numpy(bool)
-    return table.assign(
-        verdict=verdict,
-        concern=pd.Index(_CONCERN).get_indexer(verdict),
-        detected=detected,
-        found=table["value"].where(detected),
-        ratio=np.where(detected, ratios(table), np.nan),
-        depth_from=table["depth_from"].round(6),
-        depth_to=table["depth_to"].round(6),
-    )
-
-
-def without_duplicates(results: pd.DataFrame) -> pd.DataFrame:
-    """One row for each place, depth and analyte: the worst verdict, and the highest detection."""
-    same = ["place", "depth_from", "depth_to", "analyte"]
-    sample = results.groupby(same, dropna=False, sort=False).ngroup()
-    highest = results[["found", "ratio", "detected"]].groupby(sample).transform("max")
-    ranked = results.assign(**highest).sort_values(["concern", "value"], na_position="first")
-    return ranked[~sample[ranked.index].duplicated(keep="last")].sort_index()
+from ...site.investigation import bounding
+from ...site.investigation.verdicts import CONCERN, EXCEEDS, INCONCLUSIVE, NOT_SCREENED
 
 
 def by_location(results: pd.DataFrame) -> pd.DataFrame:
@@ -47,12 +23,13 @@ def by_location(results: pd.DataFrame) -> pd.DataFrame:
     )
     worst = worst.drop_duplicates("place").set_index("place").reindex(table.index)
     exceeding = results[results["verdict"] == EXCEEDS]
+    clean_below = bounding.worst_by_place(bounding.clean_below(results))
     return table.assign(
-        status=np.array(_CONCERN, object)[places["concern"].max().to_numpy(int)],
+        status=np.array(CONCERN, object)[places["concern"].max().to_numpy(int)],
         worst_ratio=worst["ratio"],
         analyte=worst["analyte"].fillna(""),
         deepest=exceeding.groupby("place")["depth_to"].max(),
-        clean_below=_clean_below(results).reindex(table.index, fill_value=""),
+        clean_below=clean_below.reindex(table.index, fill_value=""),
         exceeding=_analytes(exceeding, table.index),
         inconclusive=_analytes(results[results["verdict"] == INCONCLUSIVE], table.index),
     )
@@ -71,26 +48,6 @@ def _analytes(results: pd.DataFrame, places: pd.Index) -> pd.Series:
     # Commas are part of many names.
     names = joined_names(results.sort_values("analyte"), "analyte", "; ")
     return names.reindex(places, fill_value="")
-
-
-def _clean_below(results: pd.DataFrame) -> pd.Series:
-    """For each place that exceeds: whether every such analyte passes under its last exceedance."""
-    pair, depths = ["place", "analyte"], ["depth_from", "depth_to"]
-    exceeding = results[results["verdict"] == EXCEEDS]
-    last = exceeding.groupby(pair)[depths].max()
-    passing = results[results["verdict"] == PASSES].merge(last.add_suffix("_last"), on=pair)
-    below = passing[
-        (passing["depth_from"] >= passing["depth_to_last"])
-        & (passing["depth_to"] > passing["depth_from_last"])
-    ]
-
-    def among(rows: pd.DataFrame) -> Any:
-        return last.index.isin(pd.MultiIndex.from_frame(rows[pair]))
-
-    unknown = among(exceeding[exceeding["depth_to"].isna()])
-    unknown |= ~among(below) & among(passing[passing["depth_to"].isna()])
-    rank = pd.Series(np.select([unknown, among(below)], [1, 0], 2), last.index)
-    return rank.groupby(level="place").max().map({0: "yes", 1: "unknown", 2: "no"}).astype(object)
 
 
 def location_counts(locations: pd.DataFrame) -> dict[str, Any]:

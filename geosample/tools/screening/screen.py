@@ -13,6 +13,7 @@ from ...base import checks
 from ...base.checks import listing
 from ...base.notices import collect_notices, notify, warn
 from ...base.progress import SILENT
+from ...reading.results import reasons
 from ...reading.results.account import ledger
 from ...reading.results.account.doubt import Doubt
 from ...reading.results.account.limits import Compared, Threshold
@@ -22,10 +23,14 @@ from ...running.doubts import not_raised_by_groups
 from ...running.job import Job
 from ...site import Site, account
 from ...site.depths import Intervals
+from ...site.investigation import repeats
+from ...site.investigation.model import Investigation
+from ...site.investigation.placing import placed
+from ...site.investigation.positions import holders, lies_on, xy_of
+from ...site.investigation.verdicts import EXCEEDS, NOT_SCREENED
 from ...site.observations import RATIO_LABEL
-from ...site.results import ResultOptions, placed, read_for_site, require_results
+from ...site.results import ResultOptions, read_for_site, require_results
 from . import findings, screen_map, screen_sheets, screen_wording
-from .verdicts import EXCEEDS, NOT_SCREENED
 
 
 def screen(
@@ -47,7 +52,10 @@ def screen(
     depths : str or list of float, optional
         Boundaries of depth intervals in metres, for a summary and a map of each.
     locations : path, GeoDataFrame or table, optional
-        Coordinates, joined to the results by ID; or a list, with a table of samples too.
+        A plan or other coordinates, joined to the results by ID; or a list, with the plan of each
+        round or a table of samples. ``summary["reconciliation"]`` sets them beside the field.
+    repeats : {"highest", "latest"}
+        Which counts, of the results of one place and depth on several dates.
     matrix : str, optional
         The matrix whose results to use, if not soil.
     column : str, list or dict, optional
@@ -74,16 +82,15 @@ def screen(
     """
     require_levels(options, threshold)
     site, intervals = job.site, options.intervals
-    source = read_for_site(
+    read = read_for_site(
         site, observations, options, threshold=threshold, others=True, placing=Placing.IF_KNOWN
     )
-    source = placed(site, source, whole=False)
+    source = placed(site, read, whole=False)
     account.warn_if_unmapped(site, source)
     doubts = account.close_account(site, source, options.accept, for_verdict=True)
     require_results(source, " on this ground" if site.is_parcel else "")
     job.progress(0.7)
-    every = findings.judged(source.table)
-    results = findings.without_duplicates(every)
+    every, results = repeats.judged(source.table), repeats.one_per_sample(source.table)
     locations = _with_unscreened(job.site, located(every, results, doubts), doubts)
     summary = _summary(source, results, locations)
     screen_wording.note_gaps(summary)
@@ -106,12 +113,23 @@ def screen(
     result.marks.append(screen_map.doubt_marks(account.places_in_doubt(doubts)))
     if intervals is not None:
         _add_intervals(result, intervals, results, source, locations["sample_id"], doubts)
-    every = every.assign(location=every["place"].map(locations["sample_id"]))
+    every = _named(every, locations)
+    shown = pd.concat([every, _named(_superseded(source), locations)], ignore_index=True)
     result.tabulate = screen_wording.tables
     result.listings = partial(screen_wording.exceedances, every)
-    result.workbook = partial(screen_sheets.sheets, every)
+    result.workbook = partial(screen_sheets.sheets, shown)
     result.totals, result.overall = _no_totals, partial(_overall, observations, threshold, options)
     return result
+
+
+def _named(results: pd.DataFrame, locations: pd.DataFrame) -> pd.DataFrame:
+    return results.assign(location=results["place"].map(locations["sample_id"]))
+
+
+def _superseded(source: Investigation) -> pd.DataFrame:
+    """The workbook shows these too, so that a reader sees what was there before."""
+    records = source.records
+    return repeats.judged(records[records["reason"] == reasons.SUPERSEDED])
 
 
 def require_levels(options: ResultOptions, threshold: float | str | None) -> None:
@@ -143,7 +161,7 @@ def _with_unscreened(site: Site, locations: pd.DataFrame, doubts: list[Doubt]) -
         return locations
     records = pd.concat(about).dropna(subset="x")
     is_new = ~records["place"].isin(locations.index)
-    records = records[is_new & site.holds(records[["x", "y"]].to_numpy(float))]
+    records = records[is_new & lies_on(site, xy_of(records))]
     if not len(records):
         return locations
     more = records.groupby("place")[["x", "y"]].first()
@@ -160,7 +178,9 @@ def _location_ids(results: pd.DataFrame) -> pd.Series:
     return pd.Series(rows.to_dict() | samples.to_dict() | names.to_dict(), dtype=object)
 
 
-def _summary(source: Compared, results: pd.DataFrame, locations: pd.DataFrame) -> dict[str, Any]:
+def _summary(
+    source: Investigation, results: pd.DataFrame, locations: pd.DataFrame
+) -> dict[str, Any]:
     analytes = findings.by_analyte(results)
     return {
         "n": len(locations),
@@ -168,7 +188,9 @@ def _summary(source: Compared, results: pd.DataFrame, locations: pd.DataFrame) -
         **findings.location_counts(locations),
         "n_open_below": (locations["clean_below"] == "no").sum(),
         "n_results": len(results),
-        "n_duplicates": len(source.table) - len(results),
+        "n_composites": results["place"][results["is_composite"]].nunique(),
+        **repeats.counts(source.table),
+        "repeats": source.repeats,
         "n_skipped": ledger.skipped(source),
         "analytes": analytes,
         "not_screened": [row["analyte"] for row in analytes if pd.isna(row["limit"])],
@@ -225,18 +247,14 @@ def _overall(
         job = Job(portfolio.tool, site, 0, "S", SILENT)
         whole = screen(job, observations, threshold=threshold, options=options)
     notify(*not_raised_by_groups(notices, portfolio))
-    places, holders = site.frame.to_crs(whole.xy), np.zeros(len(whole.xy), dtype=int)
-    for part in (group.site for group in groups):
-        with np.errstate(invalid="ignore"):
-            local = np.nan_to_num(part.frame.to_local(places), posinf=1e12, neginf=1e12)
-            holders += part.holds(local)
+    held = holders([group.site for group in groups], site.frame.to_crs(whole.xy))
     ids = whole.columns["sample_id"]
-    if (stray := holders == 0).any():
+    if (stray := held == 0).any():
         warn(
             "on-no-group",
             f"Locations on no group count in the totals, but get no point: {listing(ids[stray])}.",
         )
-    if (shared := holders > 1).any():
+    if (shared := held > 1).any():
         warn(
             "on-several-groups",
             "Locations on several groups are listed for each, and count once in the totals: "

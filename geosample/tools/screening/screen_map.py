@@ -8,7 +8,7 @@ import pandas as pd
 from ...base.arrays import Array
 from ...base.phrases import times
 from ...result import Marks
-from .verdicts import EXCEEDS, INCONCLUSIVE, NOT_SCREENED, PASSES
+from ...site.investigation.verdicts import EXCEEDS, INCONCLUSIVE, NOT_SCREENED, PASSES
 
 _ALL_LABELLED, _MOST_LABELS = 50, 8
 # Label, marker, colour and size.

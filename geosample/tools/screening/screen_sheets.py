@@ -10,15 +10,18 @@ from ...base import phrases
 from ...base.limits import SHEET_CELLS
 from ...base.notices import at_level
 from ...base.sheets import Cell, Sheet, Style
+from ...reading.results import reasons
 from ...result import Result
+from ...site.investigation.verdicts import EXCEEDS, INCONCLUSIVE
 from . import screen_wording as wording
 from .account_sheets import account_sheets
-from .verdicts import EXCEEDS, INCONCLUSIVE
 
 _STYLES: dict[str, Style] = {EXCEEDS: "alert", INCONCLUSIVE: "doubt"}
 _TITLE = "Laboratory results compared with screening levels"
 _TITLE_IN_DOUBT = f"{_TITLE}. IN DOUBT: see the sheet Doubts"
-_SAMPLE_HEADINGS = {"location": "Location", "sample": "Sample"}
+_SAMPLE_HEADINGS = {"location": "Location", "sample": "Sample", "date": "Date", "remark": "Remark"}
+_QUALIFIER = "Q"
+_QUALIFIER_KEY = [Cell(_QUALIFIER, "text"), Cell(" The laboratory's qualifier", "note")]
 _DEPTH_HEADINGS = {"depth_from": "From", "depth_to": "To"}
 _LOCATION_HEADINGS = {
     "sample_id": "Location",
@@ -51,40 +54,68 @@ def sheets(results: pd.DataFrame, result: Result) -> list[Sheet]:
 def _results(results: pd.DataFrame, result: Result) -> Sheet:
     """Samples down, analytes across. A repeat under one sample ID has a row of its own."""
     analytes, doubts = result.summary["analytes"], at_level(result.notices, "doubt")
-    sample = ["place", "depth_from", "depth_to", "sample"]
-    number = results.groupby(sample, dropna=False, sort=False).ngroup()
-    repeat = results.groupby([number, "analyte"]).cumcount()
-    results = results.assign(number=number, repeat=repeat).sort_values([*sample, "repeat"])
-    line = results.groupby(["number", "repeat"], sort=False).ngroup()
+    results, line = _in_lines(results)
     samples = _with_shown_depths(results[~line.duplicated()])
     SHEET_CELLS.check(len(samples) * len(analytes), "screen fewer analytes, or write .csv")
 
+    stub, qualified = _stub(samples), set(results["analyte"][results["qualifier"] != ""])
+    headings = [*map((_SAMPLE_HEADINGS | _depth_headings()).get, stub)]
+    gap = [""] * (len(stub) - 1)
+    units, levels = ["Unit", *gap], ["Screening level", *gap]
+    column, blanks = {}, []
+    for row in analytes:
+        column[row["analyte"]] = len(headings)
+        beside = [""] if row["analyte"] in qualified else []
+        headings += [row["analyte"], *(_QUALIFIER for _ in beside)]
+        units += [row["unit"], *beside]
+        levels += [row["limit"] or "none", *beside]
+        blanks += [Cell("–", "faint"), *(Cell("", "text") for _ in beside)]
+
+    body = [
+        [Cell(value, "text" if isinstance(value, str) else "value") for value in row] + blanks
+        for row in samples[stub].itertuples(index=False)
+    ]
+    cells = results[["analyte", "value", "detected", "verdict", "qualifier", "is_superseded"]]
+    for k, one in zip(line, cells.itertuples(index=False), strict=True):
+        style = _STYLES.get(one.verdict, "value" if one.detected else "faint")
+        shown = one.value if one.detected else wording.nondetect(one.value)
+        body[k][column[one.analyte]] = Cell(shown, "faint" if one.is_superseded else style)
+        if one.qualifier:
+            body[k][column[one.analyte] + 1] = Cell(one.qualifier, "text")
+
+    head = [
+        [Cell(_TITLE_IN_DOUBT if doubts else _TITLE, "title")],
+        _row(headings, "heading"),
+        _row(units, "subheading"),
+        _row(levels, "subheading"),
+    ]
+    key = [*_KEY, _QUALIFIER_KEY] if qualified else _KEY
+    return Sheet("Results", [*head, *body, *key], len(head), len(stub))
+
+
+def _in_lines(results: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
+    """The results in the order of the sheet, and the number of each one's line."""
+    is_superseded = results["reason"] == reasons.SUPERSEDED
+    of_composite = results["n_increments"].map("composite of {:g}".format)
+    remark = of_composite.mask(results["n_increments"].isna(), "composite")
+    remark = remark.where(results["is_composite"], "").mask(is_superseded, "superseded")
+    results = results.assign(is_superseded=is_superseded, remark=remark)
+    sample = ["place", "depth_from", "depth_to", "day", "date", "sample", "remark"]
+    number = results.groupby(sample, dropna=False, sort=False).ngroup()
+    repeat = results.groupby([number, "analyte"]).cumcount()
+    results = results.assign(number=number, repeat=repeat).sort_values([*sample, "repeat"])
+    return results, results.groupby(["number", "repeat"], sort=False).ngroup()
+
+
+def _stub(samples: pd.DataFrame) -> list[str]:
+    """The columns that say which sample a line is."""
     stub = ["location"]
-    if ((samples["sample"] != "") & (samples["sample"] != samples["location"])).any():
+    is_single = ~samples["is_composite"]
+    if (is_single & (samples["sample"] != "") & (samples["sample"] != samples["location"])).any():
         stub.append("sample")
     if samples["depth_to"].notna().any():
         stub += ["depth_from", "depth_to"]
-    body = [
-        [Cell(value, "text" if isinstance(value, str) else "value") for value in row]
-        + [Cell("–", "faint")] * len(analytes)
-        for row in samples[stub].itertuples(index=False)
-    ]
-    column = {row["analyte"]: len(stub) + k for k, row in enumerate(analytes)}
-    cells = results[["analyte", "value", "detected", "verdict"]].itertuples(index=False)
-    for k, (analyte, value, detected, verdict) in zip(line, cells, strict=True):
-        style = _STYLES.get(verdict, "value" if detected else "faint")
-        body[k][column[analyte]] = Cell(value if detected else wording.nondetect(value), style)
-
-    blank = [""] * (len(stub) - 1)
-    head = [
-        [Cell(_TITLE_IN_DOUBT if doubts else _TITLE, "title")],
-        _row([*map((_SAMPLE_HEADINGS | _depth_headings()).get, stub), *column], "heading"),
-        _row(["Unit", *blank, *(row["unit"] for row in analytes)], "subheading"),
-        _row(
-            ["Screening level", *blank, *(row["limit"] or "none" for row in analytes)], "subheading"
-        ),
-    ]
-    return Sheet("Results", [*head, *body, *_KEY], len(head), len(stub))
+    return stub + [name for name in ("date", "remark") if (samples[name] != "").any()]
 
 
 def _depth_headings() -> dict[str, str]:

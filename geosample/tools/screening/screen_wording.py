@@ -12,7 +12,8 @@ from ...base.checks import listing
 from ...base.notices import note
 from ...base.phrases import counted, exact, times
 from ...result import Result, Rows
-from .verdicts import EXCEEDS, INCONCLUSIVE
+from ...site.investigation import composites, reconciliation, repeats
+from ...site.investigation.verdicts import EXCEEDS, INCONCLUSIVE
 
 _WORST_LOCATIONS, _MOST_ROWS = 15, 5_000
 INTERVAL_RULE = (
@@ -75,7 +76,9 @@ def conclusion(summary: dict[str, Any]) -> str:
         sentences.append(f"Non-detects leave {counted(n, 'location')} inconclusive.")
     if names := summary["not_screened"]:
         sentences.append(f"Not screened, for want of a screening level: {listing(names, 5)}.")
-    return " ".join(sentences)
+    if n := summary["n_composites"]:
+        sentences.append(f"Composites among the locations: {n:,}. {composites.HIDING}")
+    return " ".join(sentences) + reconciliation.sentence(summary)
 
 
 def note_gaps(summary: dict[str, Any]) -> None:
@@ -94,11 +97,7 @@ def assumptions(summary: dict[str, Any], *, has_depths: bool) -> list[str]:
         "A location takes the worst verdict of its results, and the highest ratio of a detected "
         "result to its screening level. It passes only for the analytes tested there.",
     ]
-    if summary["n_duplicates"]:
-        found.append(
-            "Results of one analyte at one place and depth are field duplicates. They count as one "
-            "result, the higher; the lists of results show each."
-        )
+    found += repeats.rules(summary)
     if has_depths:
         found.append(
             "A clean sample lies below if every analyte that exceeds at a location was tested "
@@ -165,8 +164,10 @@ def exceedances(results: pd.DataFrame) -> dict[str, Rows]:
                 row.location,
                 row.sample,
                 depth(row.depth_from, row.depth_to),
+                row.date,
                 row.analyte,
                 exact(row.value) if row.detected else nondetect(row.value),
+                row.qualifier,
                 exact(row.limit),
                 row.unit,
                 _text("worst_ratio", row.ratio),
@@ -177,8 +178,10 @@ def exceedances(results: pd.DataFrame) -> dict[str, Rows]:
             "Location",
             "Sample",
             phrases.heading("Depth"),
+            "Date",
             "Analyte",
             "Result",
+            "Qualifier",
             "Limit",
             "Unit",
             "Ratio",

@@ -19,11 +19,14 @@ from ...result import Features, FurtherLayer, Result
 from ...running.job import Job
 from ...site import Site, account
 from ...site.depths import Intervals, require_depths
-from ...site.results import ResultOptions, placed, read_for_site, require_results
+from ...site.investigation import reconciliation
+from ...site.investigation.placing import placed
+from ...site.investigation.positions import lies_on
+from ...site.results import ResultOptions, only_points, read_for_site, require_results
 from . import stepout_map
 from . import stepout_wording as wording
 from .screen import require_levels
-from .stepout_account import close_account, is_on, totals
+from .stepout_account import close_account, distinct_rows, totals
 from .stepout_evidence import Evidence, Exceedance
 from .stepout_search import Outcome, Stepping
 
@@ -53,7 +56,7 @@ def stepout_design(
         A table of screening levels.
     value, threshold : optional
         One analyte and its screening level, in place of ``limits``.
-    locations, profile, accept, and the options that say how to read a table : optional
+    locations, repeats, profile, accept, and the options that say how to read a table : optional
         As for `screen`.
     depths : optional
         Boundaries of depth intervals. A neighbour then needs a result in each that exceeds.
@@ -68,16 +71,19 @@ def stepout_design(
     site, progress, intervals = job.site, job.progress, options.intervals
     rule = _rule(site, distance)
     require_levels(options, threshold)
-    source = read_for_site(site, observations, options, threshold=threshold, others=True)
-    results = placed(site, source, whole=True)
+    read = read_for_site(
+        site, observations, options, threshold=threshold, others=True, awaits_existing=True
+    )
+    results = placed(site, read, whole=True)
     require_results(results)
+    results = only_points(results)
     evidence = Evidence(results.table, intervals)
     exceeding, unsure = evidence.exceeding, evidence.unsure
-    own = is_on(site, evidence.xy)
+    own = lies_on(site, evidence.xy)
     counted, doubts = close_account(site, results, rule.distance, options.accept)
     found = evidence.exceedances(np.flatnonzero(exceeding & own), progress.part(0, 0.05))
     _check_depths(evidence, found, intervals, results.name)
-    awaited = evidence.awaited(site.existing.xy, rule.nearest)
+    awaited = results.to_come
     samples = [np.r_[evidence.xy[one.witnesses], awaited] for one in found]
 
     stepping = Stepping(job, rule, evidence.xy[exceeding])
@@ -88,16 +94,12 @@ def stepout_design(
         progress(0.9 + 0.1 * done / len(found))
         outcomes.append(stepping.outcome(centre, near, xy))
 
-    in_use = results.records[["location", "sample"]].to_numpy().ravel()
-    ids = job.ids(len(xy), [str(name) for name in pd.unique(in_use)])
+    ids = job.ids(len(xy), results.ids())
     rows = [_row(*pair, ids) for pair in zip(found, outcomes, strict=True)]
     summary = {
         "all_clear": not found,
-        "n_exceeding": len(found),
-        "n_already_bounded": sum(row["status"] == wording.ALREADY for row in rows),
-        "n_unbounded": sum(not one.bounded for one in outcomes),
-        "n_at_edge": sum(one.at_edge for one in outcomes),
-        "n_deeper": sum(bool(row["deeper"]) for row in rows),
+        **wording.counts(rows),
+        "n_awaited": len(awaited),
         "n_inconclusive": int((unsure & own).sum()),
         "n_off_site": 0 if site.is_parcel else int((exceeding & ~own).sum()),
         "lower_bound": bound,
@@ -106,7 +108,8 @@ def stepout_design(
         "exceedances": rows,
         **account.figures(counted),
     }
-    result = job.samples(xy, summary, wording.conclusion(len(xy), summary), ids)
+    conclusion = wording.conclusion(len(xy), summary) + reconciliation.sentence(summary)
+    result = job.samples(xy, summary, conclusion, ids)
     result.columns |= _instructions(len(xy), found, outcomes, intervals)
     result.assumptions = wording.assumptions(rule, found, intervals, len(awaited), site.is_parcel)
     result.tabulate, result.appendix = wording.tables, account.appendix(counted, doubts)
@@ -196,8 +199,9 @@ def _instructions(
 
 def _overall(portfolio: Result) -> Result:
     """A portfolio's result, with its groups' marks and what must be said of their exceedances."""
-    rows = [row for group in portfolio.groups.values() for row in group.summary["exceedances"]]
+    rows = distinct_rows(list(portfolio.groups.values()))
     portfolio.summary["exceedances"] = rows
     portfolio.conclusion += wording.for_groups(portfolio.summary) + wording.caveats(rows)
+    portfolio.conclusion += reconciliation.sentence(portfolio.summary)
     portfolio.marks = stepout_map.overview(portfolio)
     return portfolio

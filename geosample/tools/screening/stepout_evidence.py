@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import cKDTree
 
 from ...base import limits
 from ...base.arrays import Array
 from ...base.progress import Progress
 from ...messages import option
 from ...site.depths import Intervals
+from ...site.investigation import bounding, repeats
+from ...site.investigation.verdicts import EXCEEDS, INCONCLUSIVE, PASSES, ratios
 from .findings import joined_names
-from .verdicts import EXCEEDS, INCONCLUSIVE, PASSES, ratios, verdicts
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,17 +36,18 @@ class Evidence:
     """A table of placed results, by place."""
 
     def __init__(self, table: pd.DataFrame, intervals: Intervals | None) -> None:
-        verdict, self.ratio = verdicts(table), ratios(table)
-        self.place = pd.factorize(table["place"])[0]
-        first = np.unique(self.place, return_index=True)[1]
-        self.xy = table[["x", "y"]].to_numpy(float)[first]
+        firsts = table.drop_duplicates("place")
+        self.xy = firsts[["x", "y"]].to_numpy(float)
         named = joined_names(table, "location", " / ").to_dict()
-        firsts = table.iloc[first][["place", "sample", "row"]].to_numpy()
-        names = [named.get(place) or sample or f"row {row}" for place, sample, row in firsts]
+        described = firsts[["place", "sample", "row"]].to_numpy()
+        names = [named.get(place) or sample or f"row {row}" for place, sample, row in described]
         self.names = np.array(names, dtype=object)
+        table = repeats.one_per_sample(table)
+        self.place = pd.Index(firsts["place"]).get_indexer(table["place"])
+        verdict, self.ratio = table["verdict"].to_numpy(), ratios(table)
+        self._clean_below = bounding.clean_below(table.assign(place=self.place))
         self.analyte = table["analyte"].to_numpy(object)
-        # Depths converted from feet or centimetres are a rounding error off.
-        self.top, self.bottom = table[["depth_from", "depth_to"]].to_numpy(float).round(6).T
+        self.top, self.bottom = table[["depth_from", "depth_to"]].to_numpy(float).T
         self.within = np.zeros((len(table), 0), dtype=bool)
         if intervals is not None:
             self.within = intervals.holding(self.top, self.bottom)
@@ -63,12 +64,6 @@ class Evidence:
     def having(self, rows: Array) -> Array:
         """Whether each place has one of these rows."""
         return np.bincount(self.place[rows], minlength=len(self.xy)) > 0
-
-    def awaited(self, existing: Array, apart: float) -> Array:
-        """The samples already taken that have no results yet."""
-        if not len(existing) or not len(self.xy):
-            return existing
-        return existing[cKDTree(self.xy).query(existing)[0] >= apart]
 
     def exceedances(self, places: Array, progress: Progress) -> list[Exceedance]:
         """Those of some places that exceed."""
@@ -94,16 +89,9 @@ class Evidence:
             float(self.ratio[rows[0]]),
             float(np.fmax.reduce(self.bottom[rows])),
             tuple(np.flatnonzero(self.within[rows].any(axis=0)).tolist()),
-            tuple(name for name in analytes if not self._clean_below(here, name)),
+            tuple(name for name in analytes if self._clean_below[place, name] != bounding.YES),
             np.flatnonzero(np.logical_and.reduce([self._witnesses(row) for row in rows])),
         )
-
-    def _clean_below(self, here: Array, analyte: str) -> bool:
-        rows = here[self.analyte[here] == analyte]
-        # An exceedance of unknown depth makes this NaN, and nothing is known to lie below it.
-        deepest = self.bottom[rows[self.exceeds[rows]]].max()
-        below = (self.top[rows] >= deepest) & (self.bottom[rows] > deepest)
-        return bool((below & self.passes[rows]).any())
 
     def _witnesses(self, row: int) -> Array:
         """Whether each place has a conclusive result to set beside one exceeding result."""
@@ -116,7 +104,7 @@ class Evidence:
             elif np.isnan(bottom):
                 each = [self.having(rows)]
             else:
-                reached = (self.bottom[rows] > top) | (self.top[rows] >= top)
-                each = [self.having(rows[reached | (self.bottom[rows] >= bottom)])]
+                is_reached = bounding.reach(self.top[rows], self.bottom[rows], top, bottom)
+                each = [self.having(rows[is_reached])]
             self._known[key] = np.logical_and.reduce(each)
         return self._known[key]

@@ -11,6 +11,7 @@ from ...base.notices import warn
 from ...base.phrases import amount, counted
 from ...criteria.surroundings import Rule
 from ...messages import option
+from ...reading.results import reasons
 from ...result import Result, Rows
 from ...site.depths import Intervals
 from .stepout_evidence import Exceedance
@@ -36,10 +37,22 @@ _COMPASS = (
 )
 
 
+def counts(rows: list[dict[str, Any]]) -> dict[str, int]:
+    return {
+        "n_exceeding": len(rows),
+        "n_already_bounded": sum(row["status"] == ALREADY for row in rows),
+        "n_unbounded": sum(row["status"] == UNBOUNDED for row in rows),
+        "n_at_edge": sum(row["at_edge"] == "yes" for row in rows),
+        "n_deeper": sum(bool(row["deeper"]) for row in rows),
+    }
+
+
 def conclusion(n: int, summary: dict[str, Any]) -> str:
     count, unbounded, rows = summary["n_exceeding"], summary["n_unbounded"], summary["exceedances"]
     if not count:
         text = "No result on the site exceeds its screening level, so no step-out boring is needed."
+        if reasons.COMPOSITE in summary["ledger"]["left_out"]:
+            text = "No single sample exceeds its screening level; composites get no step-outs."
         if unsure := summary["n_inconclusive"]:
             text += f" Results are inconclusive at {counted(unsure, 'location')}."
         return text
@@ -56,6 +69,8 @@ def conclusion(n: int, summary: dict[str, Any]) -> str:
         text = f"{counted(n, 'new boring')} {'bounds' if n == 1 else 'bound'} {which} {within}"
         least = summary["lower_bound"]
         text += ", the fewest possible." if n == least else f"; no plan has fewer than {least:,}."
+    if awaited := summary["n_awaited"]:
+        text += f" That relies on {counted(awaited, 'existing sample')} still awaited."
     return text + caveats(rows)
 
 
@@ -85,7 +100,11 @@ def _names(rows: list[dict[str, Any]], key: str, value: str) -> str:
 def assumptions(
     rule: Rule, found: list[Exceedance], intervals: Intervals | None, awaited: int, is_group: bool
 ) -> list[str]:
-    depth = "in each depth interval that exceeds" if intervals else "down to their depth, if known"
+    depth = (
+        "in each depth interval that exceeds"
+        if intervals
+        else "in samples that reach their depths, if known"
+    )
     said = [
         f"A location is bounded when the samples from {phrases.length(rule.nearest)} to "
         f"{phrases.length(rule.distance)} away leave no gap in bearing over 120°. A gap may be "

@@ -20,7 +20,7 @@ CODES = (
     *("no-place", "off-site", "outside-depths", "rejected", "unreadable", "other-matrix"),
     *("blank-by-name", "not-read", "similar-name", "parts-of-total", "unusable-limit"),
     *("unit-assumed", "columns-disagree", "high-detection-limit", "no-screened-result"),
-    *("missing-sample", "weak-pass"),
+    *("missing-sample", "weak-pass", "composite", "unsampled-ground"),
 )
 
 

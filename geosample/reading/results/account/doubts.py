@@ -43,6 +43,11 @@ _LEFT_OUT = {
         "is in no depth interval",
         f"give its depth or widen {option('depths')}",
     ),
+    reasons.COMPOSITE: (
+        "composite",
+        "is a composite, which is no one place",
+        "have its increments analysed singly",
+    ),
     reasons.REJECTED: ("rejected", "is flagged as rejected", "have it analysed again"),
     reasons.NOT_REPORTABLE: (
         "rejected",
@@ -328,7 +333,8 @@ def _unscreened(records: pd.DataFrame, results: Compared, doubts: list[Doubt]) -
     """Locations of the wanted matrix with nothing screened, and no other doubt about them."""
     if not results.has_ids:
         return
-    of_ground = records["reason"].isin([*_IN_HAND, *reasons.OF_RESULT]) & (records["place"] >= 0)
+    of_ground = records["reason"].isin([*_IN_HAND, reasons.COMPOSITE, *reasons.OF_RESULT])
+    of_ground &= records["place"] >= 0
     is_screened = (
         ~records["reason"].isin([reasons.EMPTY, *reasons.OF_RESULT]) & records["limit"].notna()
     )

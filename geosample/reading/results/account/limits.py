@@ -60,6 +60,7 @@ class Compared(Results):
     levels: Levels | None = None  # those that the run is about; a threshold is one
     threshold: Threshold | None = None
     is_of_one: bool = False  # whether the user chose one analyte
+    repeats: str = "highest"  # which of a place's results on several dates counts
     unusable: dict[str, str] = field(default_factory=dict)  # why a level could not be applied
 
     def levels_of(self, analyte: str) -> list[Level]:

@@ -43,6 +43,7 @@ class TableOptions:
     limit_column: str | None = None
     limits_unit: str | None = None
     accept: Any = None
+    repeats: str = "highest"
 
     @cached_property
     def saved(self) -> Profile | None:
@@ -82,7 +83,7 @@ def open_account(
     else:
         _require_a_limit(compared, levels)
     _name_unreadable(compared, is_chosen=not request.others)
-    return compared
+    return replace(compared, repeats=options.repeats)
 
 
 @dataclass(frozen=True)

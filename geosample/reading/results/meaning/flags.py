@@ -19,6 +19,8 @@ _PHRASES = {
     0: r"ok|pass(ed)?|accepted|valid(ated)?|final|estimated?|est|historical|preliminary",
 }
 _USABLE = set("jbdeh*+-=")  # estimated, in the blank, diluted, over calibration, held too long
+_SHOWN = (0, UNKNOWN)
+_AFTER_NUMBER = re.compile(r"\d ?([A-Za-z*][A-Za-z*+, -]{0,5})$")
 _YES = {"y", "yes", "t", "true", "1", "是", "有"}
 _NO = {"n", "no", "f", "false", "0", "否", "無"}
 
@@ -46,6 +48,28 @@ def qualifier(cell: str) -> int:
     if text in ("jn", "nj"):
         return 0
     return BELOW | UNKNOWN if re.fullmatch(r"u[a-z]\W*|u\W+", text) else UNKNOWN
+
+
+def shown(cell: str) -> str:
+    """The codes of a qualifier that say more than whether a result was detected or rejected.
+
+    >>> shown("J+"), shown("UJ"), shown("U H"), shown("ND"), shown("Accepted")
+    ('J+', 'J', 'H', '', '')
+    """
+    text = folded(cell)
+    if is_missing(text) or any(re.fullmatch(phrase, text) for phrase in _PHRASES.values()):
+        return ""
+    codes = [code.strip("UuRr<>=") for code in re.findall(r"[^\s,;/|]+", cell)]
+    is_short = all(len(code) <= 4 for code in codes)
+    return (
+        " ".join(code for code in codes if code and qualifier(code) in _SHOWN) if is_short else ""
+    )
+
+
+def shown_after_number(cell: str) -> str:
+    """The same of a result such as ``12 J``."""
+    match = None if cell[-1:].isdigit() else _AFTER_NUMBER.search(cell)
+    return shown(match[1]) if match and not qualifier(match[1]) & UNKNOWN else ""
 
 
 def yes_or_no(cell: str) -> bool | None:

@@ -8,8 +8,8 @@ import pandas as pd
 from ...base.arrays import Array
 from ...reading.results.account import limits
 
-# In rising order of concern.
 NOT_SCREENED, PASSES, INCONCLUSIVE, EXCEEDS = "not screened", "passes", "inconclusive", "exceeds"
+CONCERN = [NOT_SCREENED, PASSES, INCONCLUSIVE, EXCEEDS]  # in rising order
 
 
 def ratios(table: pd.DataFrame) -> Array:

@@ -1,0 +1,1 @@
+"""Where results were taken, and the plans and lists that they join."""

@@ -1,0 +1,119 @@
+"""From results as they were read to the account of an investigation on a site."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from ...base.arrays import NO_POINTS, Array
+from ...reading.results import reasons
+from ...reading.results.account.limits import Compared
+from ...reading.results.fieldwork import Source
+from ...reading.results.meaning.cells import combined, mapped
+from ...reading.results.places.spelling import loose_key
+from ..points import require_near
+from ..site import Site
+from . import borings, composites, matching, positions, reconciliation, repeats
+from .model import Investigation
+from .positions import xy_of
+
+_NO_RESULT = (reasons.EMPTY, reasons.REJECTED)
+_OF_VISITS = ("place", "location", "x", "y", "is_composite", "n_increments")
+
+
+def placed(
+    site: Site, results: Compared, *, whole: bool, strays_count: bool = True
+) -> Investigation:
+    """The results on the site, without those on excluded ground or superseded.
+
+    A parcel of a portfolio takes every result if ``whole``, and only its own if not. Without
+    ``strays_count``, the caller says what becomes of those off the site.
+    """
+    fieldwork, records = results.fieldwork, results.records
+    xy = positions.of_visits(site, results, strays_count=strays_count)
+    visits = fieldwork.visits.assign(x=xy[:, 0], y=xy[:, 1], has_result=_have_results(results))
+    pegs, links = fieldwork.pegs, fieldwork.links
+    if len(pegs):
+        xy = positions.of_pegs(site, results)
+        pegs = pegs.assign(x=xy[:, 0], y=xy[:, 1])
+        visits, links = matching.by_id(visits, pegs, links)
+    visits = borings.merged(visits, _planned_places(visits, pegs, links), results.name)
+    if len(pegs):
+        links = matching.by_distance(visits, pegs, links)
+    visits = composites.with_composites(matching.with_labels(visits, pegs, links), pegs, records)
+    visits, parts = composites.at_increments(site, visits, pegs)
+    visits = _numbered(visits, records)
+
+    planned, to_come = pd.DataFrame(), NO_POINTS.copy()
+    if len(pegs):
+        planned, to_come = reconciliation.reconcile(site, visits, pegs, links)
+        planned = planned[planned["is_here"]] if site.is_parcel and not whole else planned
+    visit = records["visit"].to_numpy(int)
+    records = records.assign(**{name: visits[name].to_numpy()[visit] for name in _OF_VISITS})
+    # The results of a sheet that was passed over are of no visit, and keep their names.
+    records["location"] = records["location"].mask(visit < 0, results.records["location"])
+    read = {one.name: getattr(results, one.name) for one in fields(Compared)}
+    read["records"] = _on_ground(site, results, records, whole=whole)
+    account = Investigation(
+        **read, visits=visits, pegs=pegs, parts=parts, planned=planned, to_come=to_come
+    )
+    return repeats.by_date(account, results.repeats)
+
+
+def _have_results(results: Compared) -> Array:
+    records = results.records
+    is_result = ~(reasons.are_harmless(records) | records["reason"].isin(_NO_RESULT).to_numpy())
+    visit = records["visit"].to_numpy(int)[is_result]
+    return np.bincount(visit[visit >= 0], minlength=len(results.fieldwork.visits)) > 0
+
+
+def _planned_places(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> Array:
+    """A number for the place where each visit was planned, or -1."""
+    places = np.full(len(visits), -1)
+    if len(links):
+        links = links[(links["source"] > Source.EXISTING) & ~links["is_whole"]]
+        number = combined(pegs["x"], pegs["y"], np.where(pegs["x"].isna(), pegs.index, -1))
+        places[links["visit"]] = number[links["peg"]]
+    return places
+
+
+def _numbered(visits: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    """Places within 1 cm of each other are one, but a composite shares its place with none."""
+    is_point = (visits["x"].notna() & (visits["composite"] < 0)).to_numpy()
+    point = np.full(len(visits), -1)
+    if is_point.any():
+        point[is_point] = positions.same_places(xy_of(visits)[is_point])
+    as_read = visits["place"].where(~is_point & (visits["composite"] < 0), -1)
+    place = combined(point, visits["composite"], as_read)
+    # Those in use come first, in the order of the file.
+    used = records["visit"].to_numpy(int)[(records["reason"] == "").to_numpy()]
+    place = pd.Index(pd.unique(np.r_[place[used], place])).get_indexer(place)
+    place[(as_read < 0) & ~is_point & (visits["composite"] < 0)] = -1
+    return visits.assign(place=place, location=_one_spelling(visits["location"], place))
+
+
+def _one_spelling(names: pd.Series, place: Array) -> pd.Series:
+    if pd.DataFrame({"place": place, "name": names}).drop_duplicates()["place"].is_unique:
+        return names
+    return names.groupby(combined(place, mapped(names, loose_key))).transform("first")
+
+
+def _on_ground(
+    site: Site, results: Compared, records: pd.DataFrame, *, whole: bool
+) -> pd.DataFrame:
+    """With the reasons that follow from where each result is."""
+    reason, xy = records["reason"].to_numpy(object, copy=True), xy_of(records)
+    reason[composites.are_copies(records)] = reasons.COPY
+    if site.is_absent or not results.has_places:
+        return records.assign(reason=reason)
+    is_known = np.isfinite(xy[:, 0])
+    if site.is_parcel and whole:
+        require_near(site, xy[is_known], results.name)
+    elif site.is_parcel:
+        is_other = is_known & ~positions.is_held(site, xy) & ~reasons.are_harmless(records)
+        reason[is_other], xy[is_other] = reasons.OTHER_GROUP, np.nan
+    reason[~is_known & (reason == "")] = reasons.NO_PLACE
+    reason[positions.is_excluded(site, xy) & (reason == "")] = reasons.EXCLUDED
+    return records.assign(reason=reason, x=xy[:, 0], y=xy[:, 1])
