@@ -232,10 +232,8 @@ def _land(site: Boundary, xy: Array, crs: Any, name: str, unswap: str) -> Array:
     if site.is_parcel:
         return placed
     some = slice(None, None, 1 + len(xy) // 500)
-    on_site = site.holds(placed[some]).mean()
-    if on_site < 0.2 and site.holds(_local(site, xy[some, ::-1], crs)).mean() > max(
-        0.5, 4 * on_site
-    ):
+    on_site, swapped = site.holds(placed[some]).mean(), xy[some, ::-1]
+    if on_site < 0.2 and site.holds(_local(site, swapped, crs)).mean() > max(0.5, 4 * on_site):
         raise InputError(
             f"x and y of {name} look swapped: the other way round they lie on the site; {unswap}."
         )
