@@ -70,6 +70,11 @@ class LayeredData(Data):
     """The results of one boring have exactly the same x and y."""
 
     unseen: tuple[int, ...] = ()  # intervals whose values were all drawn from the model
+    reach: Array | None = None  # values × intervals: all that each sample spans, its own included
+
+    def take(self, which: Array) -> LayeredData:
+        reach = None if self.reach is None else self.reach[which]
+        return LayeredData(self.xy[which], self.z[which], self.count[which], reach=reach)
 
     @cached_property
     def interval(self) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -44,14 +45,19 @@ RATIO_LABEL = "Worst ratio to a screening level"
 
 
 def _no_rows() -> pd.DataFrame:
-    return pd.DataFrame(columns=["place", "x", "y", "interval", "value", "row"], dtype=float)
+    columns = ["place", "x", "y", "interval", "counts_in", "value", "row"]
+    return pd.DataFrame(columns=columns, dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Usable values in the data's own units, with what was done to get them."""
+    """Usable values in the data's own units, with what was done to get them.
 
-    table: pd.DataFrame = field(default_factory=_no_rows)  # placed results, with ``interval``
+    ``table`` has one row for each placed result. Its ``counts_in`` numbers the `modelled` intervals
+    that the result counts in, and its ``interval`` is the uppermost of those.
+    """
+
+    table: pd.DataFrame = field(default_factory=_no_rows)
     results: Compared | None = None
     column: str = "value"  # what the values are of
     intervals: Intervals | None = None
@@ -59,6 +65,28 @@ class Observations:
     nondetects: int = 0
     rule: str = NONDETECT.default
     doubts: list[Doubt] = field(default_factory=list)  # that stand
+    joined: tuple[float, ...] = ()  # boundaries of ``intervals`` that no sample tells of
+
+    @property
+    def modelled(self) -> Intervals:
+        """The intervals, with those that no sample tells apart as one."""
+        bounds = checks.present(self.intervals).bounds
+        return Intervals(tuple(depth for depth in bounds if depth not in self.joined))
+
+    @property
+    def modelled_as(self) -> Array:
+        """For each of ``intervals``, the number of the `modelled` one that holds it."""
+        if self.intervals is None:
+            return np.zeros(1, dtype=int)
+        return _numbers(self.intervals, self.joined)
+
+    @property
+    def reach(self) -> Array:
+        """Results × `modelled` intervals: where each counts."""
+        reach = np.zeros((len(self.table), self.modelled_as[-1] + 1), dtype=bool)
+        for row, intervals in enumerate(self.table["counts_in"]):
+            reach[row, intervals] = True
+        return reach
 
     @property
     def xy(self) -> Array:
@@ -115,7 +143,8 @@ class Observations:
             )
         if self.intervals is None:
             return Data(xy, z, count)
-        return LayeredData(np.column_stack([xy[place[first]], interval[first]]), z, count)
+        places = np.column_stack([xy[place[first]], interval[first]])
+        return LayeredData(places, z, count, reach=self.reach[first])
 
     def bounds(self, transform: str) -> Bounds:
         """Of `data`'s values. One with a detected duplicate counts as detected."""
@@ -179,15 +208,20 @@ def observations_of(
     results = _only(results, table, reasons.DROPPED)
     if intervals is None:
         _warn_of_depths(table, name)
-        table = table.assign(interval=0)
+        table = table.assign(interval=0, origin=np.arange(len(table)))
     else:
         table = _in_intervals(results, table, intervals)
         results = _only(results, table, reasons.NO_INTERVAL)
     table = _highest(table)
-    limits.OBSERVATIONS.check(len(table), "map the site in parts")
+    joined: tuple[float, ...] = ()
+    if intervals is not None:
+        joined = _untold_boundaries(table, intervals)
+        table = table.assign(interval=_numbers(intervals, joined)[table["interval"]])
+    table = _once_each(table)
+    limits.OBSERVATIONS.check(sum(map(len, table["counts_in"])), "map the site in parts")
     rule = _rule_for(table, rule, name, nondetects)
     known = None if np.isnan(limit) else limit
-    return Observations(table, results, column, intervals, known, nondetects, rule)
+    return Observations(table, results, column, intervals, known, nondetects, rule, joined=joined)
 
 
 def _only(results: Compared, kept: pd.DataFrame, reason: str) -> Compared:
@@ -277,7 +311,7 @@ def _warn_of_depths(table: pd.DataFrame, name: str) -> None:
 
 
 def _in_intervals(results: Compared, table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
-    """A row for each result and each interval that it counts in."""
+    """A row for each result and each interval that it counts in. ``origin`` numbers the results."""
     require_depths(table["depth_from"], results.name)
     unknown = table["depth_from"].isna().to_numpy()
     holds = intervals.holding(
@@ -292,7 +326,7 @@ def _in_intervals(results: Compared, table: pd.DataFrame, intervals: Intervals) 
                 f"{amount(table['value'][which].max())}: {results.rows(table['row'][which])}.",
             )
     row, interval = np.nonzero(holds)
-    return table.iloc[row].assign(interval=interval).reset_index(drop=True)
+    return table.iloc[row].assign(interval=interval, origin=row).reset_index(drop=True)
 
 
 def _highest(table: pd.DataFrame) -> pd.DataFrame:
@@ -307,3 +341,23 @@ def _highest(table: pd.DataFrame) -> pd.DataFrame:
     best = ranked.sort_values(["mean", "kind"])["kind"].groupby(where)
     floor = ranked["mean"].where(table["detected"]).groupby(where).transform("max")
     return table.assign(floor=floor)[kind.isin(best.last())]
+
+
+def _untold_boundaries(table: pd.DataFrame, intervals: Intervals) -> tuple[float, ...]:
+    """Those with just the same results above and below."""
+    held = [set(table["origin"][table["interval"] == k]) for k in range(len(intervals))]
+    sides = zip(intervals.bounds[1:-1], pairwise(held), strict=True)
+    return tuple(depth for depth, (above, below) in sides if above and above == below)
+
+
+def _numbers(intervals: Intervals, joined: tuple[float, ...]) -> Array:
+    """Each interval's number once the ``joined`` boundaries are gone."""
+    return np.cumsum(~np.isin(intervals.top, joined)) - 1
+
+
+def _once_each(table: pd.DataFrame) -> pd.DataFrame:
+    """Each result's uppermost row, with all the intervals that it ``counts_in``."""
+    results = table.groupby("origin")
+    counts_in = table["origin"].map(results["interval"].unique())
+    table = table.assign(counts_in=counts_in, floor=results["floor"].transform("max"))
+    return table.drop_duplicates("origin")

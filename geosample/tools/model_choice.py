@@ -14,7 +14,7 @@ from ..base.notices import collect_notices, note, warn
 from ..base.phrases import counted
 from ..base.progress import Progress
 from ..errors import InputError
-from ..geostats import censoring, fitting
+from ..geostats import censoring, fitting, spanning
 from ..geostats.inference import Search, infer, infer_censored
 from ..geostats.kriging import Data
 from ..geostats.layered import LayeredModel
@@ -118,7 +118,7 @@ def modelled(
     if bounds is not None and np.isfinite(bounds.high).any():
         _require_detections(options, observations)
         if isinstance(base, LayeredModel):
-            _warn_of_undetected(options, observations, data.interval[bounds.undetected(data)])
+            _warn_of_undetected(options, observations, data, bounds)
             if "variance" in free:
                 base, data = _censored_spreads(
                     base, free, data, bounds, rng, progress.part(0.3, 0.3)
@@ -135,7 +135,27 @@ def modelled(
             kriging.data,
             averaged=mixture is not None and bool(search.averaged),
         )
-    return Modelled(kriging, observations, fitted, mixture)
+    once = Modelled(kriging, observations, fitted, mixture)
+    return _in_every_interval(once, data, bounds, rng, progress.part(1, 1))
+
+
+def _in_every_interval(
+    once: Modelled,
+    data: Data,
+    bounds: censoring.Bounds | None,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Modelled:
+    """The same models, conditioned on each sample in every interval that it spans."""
+    copies, source = spanning.copied(replace(data, z=once.kriging.data.z))
+    if len(copies.z) == len(data.z):
+        return once
+    mixture = once.mixture
+    if mixture is not None:
+        mixture = spanning.with_copies(mixture, copies, source)
+        if bounds is not None:
+            mixture = spanning.redrawn(mixture, source, bounds, rng, progress)
+    return replace(once, kriging=type(once.kriging)(once.model, copies), mixture=mixture, once=once)
 
 
 def _require_detections(options: ModelOptions, observations: Observations) -> None:
@@ -153,9 +173,13 @@ def _require_detections(options: ModelOptions, observations: Observations) -> No
         )
 
 
-def _warn_of_undetected(options: ModelOptions, observations: Observations, which: Array) -> None:
+def _warn_of_undetected(
+    options: ModelOptions, observations: Observations, data: Data, bounds: censoring.Bounds
+) -> None:
+    copies, source = spanning.copied(data)
+    which = copies.interval[bounds.take(source).undetected(copies)]
     if len(which) and options.mean is None:
-        labels = checks.present(observations.intervals).labels
+        labels = observations.modelled.labels
         warn(
             "interval-undetected",
             f"Nothing was detected at {checks.listing(labels[k] for k in np.unique(which))}, so "
@@ -166,16 +190,16 @@ def _warn_of_undetected(options: ModelOptions, observations: Observations, which
 
 def _unfitted(options: ModelOptions, observations: Observations) -> Model:
     """The model with what is stated, flat or in depth intervals."""
-    intervals, given = observations.intervals, options.given()
-    if intervals is None:
+    given = options.given()
+    if observations.intervals is None:
         if options.depth_correlation is not None:
             raise InputError(
                 f"{option('depth_correlation')} is between the intervals of {option('depths')}; "
                 "give those."
             )
         return Model(**given)
-    sampled = set(observations.table["interval"])
-    bare = [label for k, label in enumerate(intervals.labels) if k not in sampled]
+    intervals, counts = observations.modelled, observations.reach.sum(axis=0)
+    bare = [label for k, label in enumerate(intervals.labels) if not counts[k]]
     if bare and options.mean is None:
         raise InputError(
             f"No result lies at {checks.listing(bare)}, so nothing can be said of that ground; "
@@ -194,16 +218,17 @@ def _likeliest_spreads(
 
     Clean ground at depth hardly varies, and would otherwise make the top look surer than it is.
     """
-    count = np.bincount(data.interval, minlength=len(base.spreads))
-    variances = np.bincount(data.interval, data.centred() ** 2, len(count)) / (count - 1).clip(1)
-    varying = data.varying()
+    held = spanning.copied(data)[0]
+    count = np.bincount(held.interval, minlength=len(base.spreads))
+    variances = np.bincount(held.interval, held.centred() ** 2, len(count)) / (count - 1).clip(1)
+    varying = held.varying()
     pooled = (varying.centred() ** 2).sum() / (len(varying.z) - len(set(varying.interval)))
     spreads = np.where(count >= _FEWEST, np.sqrt(variances / pooled).clip(_LEAST_SPREAD), 1)
     if spreads.max() < 1.4 * spreads.min():
         return base
     own = replace(base, spreads=tuple(spreads.round(3).tolist()))
     # An interval of all one value is no part of the likelihood, and speaks for itself.
-    if len(varying.z) < len(data.z):
+    if not data.varies.all():
         return own
     alike, apart = (fitting.fit(model, free, data, progress).deviance for model in (base, own))
     return own if apart < alike - _CLEARLY_LIKELIER - 2 * (len(count) - 2) else base
@@ -272,7 +297,7 @@ def _likeliest_transform(
     for transform in ("none", "log"):
         with collect_notices(pass_on=False):
             data = positive.data(transform)
-        lacking = base.mean is None and len(set(data.interval)) < len(base.between)
+        lacking = base.mean is None and not positive.reach.any(axis=0).all()
         if len(data.places) < _FEWEST or not np.ptp(data.centred()) or lacking:
             return "none"
         model = fitting.fit(base, free, data, progress).model

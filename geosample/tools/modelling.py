@@ -106,6 +106,7 @@ class Modelled:
     observations: Observations
     fitted: list[str]
     mixture: Mixture | None = None  # what predicts, unless that is the likeliest model alone
+    once: Modelled | None = None  # as it was fitted, if samples were then copied to more intervals
 
     @property
     def model(self) -> Model:
@@ -150,7 +151,8 @@ class Modelled:
 
     @cached_property
     def validation(self) -> Validation | None:
-        return validate(self.mixture or Mixture.single(self.kriging))
+        once = self.once or self
+        return validate(once.mixture or Mixture.single(once.kriging))
 
     def check_estimates(self, mean: Array) -> None:
         """Warn of estimates beyond the data by over half their range, as smooth models can give."""
@@ -235,12 +237,29 @@ class Modelled:
                 "Each depth interval has its own mean, and is alike from its top to its bottom. A "
                 "boring with several samples in one interval counts at the highest."
             )
+            found += self._span_assumptions()
             if len(set(self.model.spreads)) > 1:
-                spreads = checks.listing(self.model.spreads, 20)
+                each = [self.model.spreads[k] for k in self.observations.modelled_as]
+                spreads = checks.listing(each, 20)
                 found.append(
                     f"From the top down, the standard deviation is multiplied by {spreads}."
                 )
         return found
+
+    def _span_assumptions(self) -> list[str]:
+        sentences = []
+        if self.observations.joined:
+            labels = checks.listing(self.observations.modelled.labels, 20)
+            sentences.append(
+                "Intervals that no sample tells apart are modelled as one, and share their "
+                f"estimates. That leaves {labels}."
+            )
+        if self.once is not None:
+            sentences.append(
+                "A sample that spans several intervals has its value in each of them. It counts "
+                "once, in the uppermost, when the model is fitted and cross-validated."
+            )
+        return sentences
 
     def explain(self, result: Result, cells: int = 0) -> None:
         """Give a result the model's assumptions, its chart, its places and how they were read."""
@@ -259,7 +278,7 @@ class Modelled:
     def charts(self) -> dict[str, Any]:
         if len(self.kriging.data.places) < 5:
             return {}
-        found = {"variogram": partial(_variogram, self)}
+        found = {"variogram": partial(_variogram, self.once or self)}
         if self.validation is not None:
             found["calibration"] = partial(_calibration, self.validation)
         return found

@@ -13,6 +13,7 @@ from ...base.notices import warn
 from ...base.phrases import amount, counted
 from ...geometry.cells import Cells
 from ...geostats.extent import exceeding_areas
+from ...geostats.layered import stacked
 from ...geostats.mixture import Mixture
 from ...geostats.model import in_data_units
 from ...running.job import Job
@@ -24,9 +25,11 @@ from .decision import Decision, ground_unit
 def bands_at(
     job: Job, found: Modelled, decision: Decision, xy: Array, exact: bool
 ) -> dict[str, Array]:
-    transform = found.model.transform
+    """With depths, each band runs through the intervals of each place in turn."""
+    transform, observed = found.model.transform, found.observations
+    places = xy if observed.intervals is None else stacked(xy, len(observed.modelled))
     level = None if decision.threshold is None else decision.level(transform)
-    mean, sd, h = found.predict(xy, level, job.progress.part(0.25, 0.8), exact=exact)
+    mean, sd, h = found.predict(places, level, job.progress.part(0.25, 0.8), exact=exact)
     found.check_estimates(mean)
     bands = {"mean": mean, "sd": sd}
     if level is not None:
@@ -38,7 +41,10 @@ def bands_at(
         }
     if transform != "none":
         bands["median"] = in_data_units(mean, transform)
-    return bands
+    shape = len(xy), len(found.model.between)
+    return {
+        name: band.reshape(shape)[:, observed.modelled_as].ravel() for name, band in bands.items()
+    }
 
 
 def meanings(found: Modelled, ground: str) -> dict[str, str]:
@@ -64,9 +70,10 @@ def warn_of_exceedances_left(
     observed = found.observations
     if observed.results is None:
         return
-    table = observed.table[(observed.values > threshold) & observed.table["detected"]]
+    exceeds = (observed.values > threshold) & observed.table["detected"].to_numpy(bool)
+    table, reach = observed.table[exceeds], observed.reach[exceeds][:, observed.modelled_as]
     xy = table[["x", "y"]].to_numpy(float)
-    left = ~treat[cKDTree(cells.xy).query(xy)[1], table["interval"].to_numpy(int)] & site.holds(xy)
+    left = (reach & ~treat[cKDTree(cells.xy).query(xy)[1]]).any(axis=1) & site.holds(xy)
     left[left] = shapely.distance(site.shape, shapely.points(xy[left])) <= cells.size
     if left.any():
         rows = observed.results.rows(table["row"][left])
@@ -88,7 +95,8 @@ def simulated_extents(
     mixture = found.mixture or Mixture.single(found.kriging)
     doubt = np.sqrt(exceedance * (1 - exceedance)) @ thickness
     level, progress = decision.level(found.model.transform), job.progress.part(0.8, 1)
-    return exceeding_areas(mixture, cells.xy, cells.weight, doubt, level, job.rng(), progress)
+    areas = exceeding_areas(mixture, cells.xy, cells.weight, doubt, level, job.rng(), progress)
+    return areas[:, found.observations.modelled_as]
 
 
 def percentiles(extents: Array) -> dict[str, float]:

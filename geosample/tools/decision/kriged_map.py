@@ -13,7 +13,6 @@ from ...base.notices import warn
 from ...base.phrases import amount, counted, whole_percent
 from ...errors import InputError
 from ...geometry.cells import Cells, covering_cells, size_for
-from ...geostats.layered import stacked
 from ...messages import option
 from ...reading import columns
 from ...result import FurtherLayer, Result, Rows, Surface
@@ -119,8 +118,7 @@ def krige(
     xy = cells.xy if points is None else given.xy
     if intervals is not None:
         limits.CELLS.check(len(xy) * len(intervals), f"raise {option('cell_size')}")
-    places = xy if intervals is None else stacked(xy, len(intervals))
-    bands = estimates.bands_at(job, found, decision, places, exact=points is not None)
+    bands = estimates.bands_at(job, found, decision, xy, exact=points is not None)
     if points is not None:
         own = [*bands, *(_DEPTHS if intervals else ())]
         names = {"sample_id": ids, **_carried(given, [*own, *map(result.column, own)])}
@@ -136,7 +134,8 @@ def krige(
             "depth_to": np.tile(intervals.bottom, len(xy)),
         }
         summary["intervals"] = interval_figures(found)
-    result.xy, result.columns = places[:, :2], names | bands
+    result.xy = xy if intervals is None else np.repeat(xy, len(intervals), axis=0)
+    result.columns = names | bands
     if points is None and intervals is not None:
         add_layered_map(job, result, found, decision, cells, bands, density)
     elif points is None:

@@ -28,11 +28,9 @@ _DIG = "depth to dig in {}: the bottom of the deepest interval to treat, or 0"
 
 def interval_figures(found: Modelled) -> list[dict[str, Any]]:
     """Each interval's depths, observations and mean on the model's scale."""
-    intervals = present(found.observations.intervals)
-    counts = np.bincount(
-        found.observations.table["interval"].to_numpy(int), minlength=len(intervals)
-    )
-    means = (found.mixture or found.kriging).mean
+    intervals, modelled_as = present(found.observations.intervals), found.observations.modelled_as
+    counts = found.observations.reach.sum(axis=0)[modelled_as]
+    means = (found.mixture or found.kriging).mean[modelled_as]
     columns = zip(intervals.top, intervals.bottom, counts, means, strict=True)
     return [
         dict(zip(("depth_from", "depth_to", "n_observations", "mean"), row, strict=True))
@@ -123,7 +121,7 @@ def _band(name: str, label: str) -> str:
 
 def _panel(whole: Result, found: Modelled, cells: Cells, bands: dict[str, Array], k: int) -> Result:
     data, shown = found.kriging.data, bands[whole.shown]
-    observed = data.xy[data.interval == k, :2]
+    observed = data.xy[data.interval == found.observations.modelled_as[k], :2]
     label = present(found.observations.intervals).labels[k]
     panel = Result(
         whole.tool,

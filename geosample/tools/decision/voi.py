@@ -167,7 +167,9 @@ def voi_design(
     found.explain(result, len(cells))
     if found.observations.intervals is not None:
         result.summary["intervals"] = interval_figures(found)
-        result.assumptions.append("A new sample is a boring with a result for every interval.")
+        result.assumptions.append(
+            "A new sample is a boring with a result for every interval that is modelled."
+        )
     result.totals = partial(_totals, observations, source, stated, decision, cost, cell_size)
     return result
 
@@ -201,11 +203,11 @@ def _totals(
 
 def _information(site: Site, found: Modelled, decision: Decision) -> Callable[..., Information]:
     """A function from cells to the decision on them."""
-    intervals = found.observations.intervals
+    observed = found.observations
     kind: Any = (
         Information
-        if intervals is None
-        else partial(BoringInformation, thickness=intervals.thickness)
+        if observed.intervals is None
+        else partial(BoringInformation, thickness=observed.modelled.thickness)
     )
     level = decision.level(found.model.transform)
     return partial(
