@@ -73,6 +73,11 @@ class Layer:
         """The CRS that it says it is in."""
         return parse_crs(getattr(self.table, "crs", None)) if self.has_shapes else None
 
+    def file(self, suffix: str) -> Path | None:
+        """The file that it came from, if that is of this format."""
+        path = self.origin.path if self.origin else None
+        return path if path and path.suffix.lower() == suffix and path.is_file() else None
+
     def take(self, which: Any) -> Layer:
         """Some of the rows, by position or by a mask."""
         return replace(self, table=self.table.iloc[which], notices=())

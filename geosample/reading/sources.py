@@ -17,6 +17,9 @@ from ..messages import option
 from .formats import kinds
 from .formats.ags import AgsFile, is_ags
 from .formats.dxf.loaded import without_annotation
+from .formats.plans.columns import with_own_names
+from .formats.plans.drawings import from_drawing
+from .formats.plans.waypoints import from_waypoints
 from .formats.tables.files import TEXT_SUFFIXES, read_table, require_readable_size
 from .formats.vectors import read_vector
 from .formats.workbooks.book import SHEET_SUFFIXES
@@ -66,6 +69,8 @@ def as_layer(
     if not points and not layer.has_shapes:
         raise InputError(f"{role} must be a GeoDataFrame, a geometry or a path.")
     notify(*layer.notices)
+    if points and layer.has_shapes:
+        layer = with_own_names(from_waypoints(from_drawing(layer)))
     layer = without_annotation(layer)
     if not points:
         _report_shapeless(layer)

@@ -12,6 +12,7 @@ from ..base.notices import at_level
 from ..base.phrases import amount, rate, reach
 from ..catalogue.entries import Figure
 from ..catalogue.presentation import SITE_SIZE
+from ..reading.formats.plans.columns import MEANING, is_plan
 from ..result import Result, Rows
 
 _FORMS: dict[str, Callable[[Any], str]] = {
@@ -101,7 +102,11 @@ def _groups(result: Result) -> Rows:
 def coordinates(result: Result, most: int | None = None) -> Rows:
     """The points, to a centimetre."""
     points, crs = result.points, result.site.crs
-    left_out = ("geometry", "x", "y") if result.summary["crs"] == "EPSG:4326" else ("geometry",)
+    left_out = ["geometry", "x", "y"] if result.summary["crs"] == "EPSG:4326" else ["geometry"]
+    if is_plan(points):
+        # The crew needs none of these, except to tell the spares.
+        has_spares = points["role"].eq("spare").any()
+        left_out += [name for name in MEANING if not (name == "role" and has_spares)]
     places = 7 if crs and crs.is_geographic else 2 if result.site.margin >= 0.02 else 5
     decimals = {"x": places, "y": places, "lon": 7, "lat": 7, "chainage": 2, "chainage_ft": 2}
     table = {name: points[name].tolist()[:most] for name in points if name not in left_out}

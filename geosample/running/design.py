@@ -35,6 +35,7 @@ from .arguments import (
 from .conversion import in_metres
 from .doubts import lead_with_doubts
 from .job import Job
+from .meaning import add_meaning
 from .setback import note_setback
 
 _WIDEST = 2_000_000  # metres across which one plane stays true to about 0.5%
@@ -90,8 +91,11 @@ class Design:
             else:
                 job = self._job(site, options)
                 result = self.function(job, **self._own(in_metres(self.tool, site, options)))
+                is_given = options.get("points") is not None
+                if not is_given:
+                    add_meaning(result)
                 if result.notes_setback and not result.are_sampled and result.has_places:
-                    note_setback(result, given=options.get("points") is not None)
+                    note_setback(result, given=is_given)
                 job.progress(1)
         result.notices = list(dict.fromkeys(site.notices + notices))
         size = {"length": site.shape.length} if site.is_line else {"area": site.area}

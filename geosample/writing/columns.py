@@ -7,16 +7,7 @@ from collections.abc import Iterable
 from itertools import count
 
 from ..base.notices import warn
-
-# Cut to a shapefile's ten letters, these would lose their unit and be read back as metres.
-_SHORT = {
-    "depth_from_ft": "from_ft",
-    "depth_to_ft": "to_ft",
-    "dig_depth_ft": "dig_ft",
-    "chainage_ft": "station_ft",
-    "wall_length_ft": "wall_ft",
-    "would_do_ft": "needs_ft",
-}
+from ..reading.formats.plans.columns import SHORT_IN_FEET
 
 
 def cut(text: str, width: int | None) -> str:
@@ -51,7 +42,7 @@ def fitted_names(
 ) -> list[str]:
     """Names that differ in more than case, with a warning of those that had to be numbered."""
     if width:
-        names = [_with_unit(_SHORT.get(name, name), width) for name in names]
+        names = [_with_unit(SHORT_IN_FEET.get(name, name), width) for name in names]
     taken, fitted = list(reserved), {}
     # Names that fit and are in lower case, as our own are, have the first claim.
     for k, name in sorted(

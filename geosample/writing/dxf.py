@@ -9,10 +9,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 from scipy.spatial import cKDTree
@@ -25,11 +27,13 @@ from ..base.progress import Progress
 from ..geometry import shapes
 from ..geometry.crs import WGS84, Frame, reproject
 from ..result import Result
+from .carrying import carried
 from .pieces import slices
 
 # What geosample's own reader looks for in an entity's extended data.
 _APPLICATION = "GEOSAMPLE"
 _CONTEXT = f"1001\n{_APPLICATION}\n1000\ncontext\n"
+_PIECE = 240  # letters of a note in one line of that, which holds 255 bytes
 # Metres in each unit that $INSUNITS can name.
 _UNITS = {1: 0.0254, 2: 0.3048, 4: 0.001, 5: 0.01, 6: 1.0, 10: 0.9144, 21: 1200 / 3937}
 # GDAL reads page 1252 as Latin-1.
@@ -48,29 +52,27 @@ def drawing(
 ) -> Iterator[bytes]:
     """The site and its obstacles, and the points (None) or other parts, each on its own layer."""
     place = _Place(result, file)
-    layers: dict[str, tuple[Array, list[str]]] = {}
-    for part in parts:
-        layers |= place.layers(part)
+    drawn = [place.drawn(part) for part in parts]
     notes = [note for note in (result.title, place.note) if note]
-    page = _code_page([*notes, *(label for _, labels in layers.values() for label in labels)])
-    return (text.encode(page) for text in _sections(place, layers, notes, page, progress))
+    page = _code_page([*notes, *(label for one in drawn for label in one.labels)])
+    return (text.encode(page) for text in _sections(place, drawn, notes, page, progress))
 
 
 def _sections(
     place: _Place,
-    layers: dict[str, tuple[Array, list[str]]],
+    drawn: list[_Drawn],
     notes: list[str],
     page: str,
     progress: Progress,
 ) -> Iterator[str]:
     outline, obstacles = place.ground("shape"), place.ground("obstacles")
-    every = [*outline, *(shape for found, _ in layers.values() for shape in found[:100_000])]
+    every = [*outline, *(shape for one in drawn for shape in one.shapes[:100_000])]
     low, high = shapely.total_bounds(every).reshape(2, 2)
     largest = float(f"{(high - low).max() / _LETTERS_ACROSS:.2g}")
-    heights = {name: _height(*layer, largest) for name, layer in layers.items()}
-    labelled = [f"{name}_LABELS" for name, (_, labels) in layers.items() if labels]
-    yield _head(place, page, low, high, min(heights.values(), default=largest))
-    yield _tables(["SITE", "OBSTACLES", "NOTES", *layers, *labelled], low, high)
+    heights = [_height(one.shapes, one.labels, largest) for one in drawn]
+    layers = [name for one in drawn for name in one.layer_names]
+    yield _head(place, page, low, high, min(heights, default=largest))
+    yield _tables(["SITE", "OBSTACLES", "NOTES", *layers], low, high)
     yield "0\nSECTION\n2\nBLOCKS\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
     for name, found in (("SITE", outline), ("OBSTACLES", obstacles)):
         yield from _outlines(name, found, _CONTEXT)
@@ -79,13 +81,27 @@ def _sections(
             yield f"0\nCIRCLE\n8\n{name}\n{_at(xy)}40\n{largest / 2}\n{_CONTEXT}"
     for line, note in enumerate(notes, 2):
         yield _text("NOTES", low - (0, 2 * line * largest), largest, note, page)
-    for done, (name, (found, labels)) in enumerate(layers.items()):
+    for done, (one, height) in enumerate(zip(drawn, heights, strict=True)):
         stacked: Counter[tuple[float, ...]] = Counter()
-        for rows in slices(len(found), progress.step(done, len(layers))):
-            yield from _features(
-                name, found[rows], labels[rows], heights[name], stacked, place.utm, page
-            )
+        for rows in slices(len(one.shapes), progress.step(done, len(drawn))):
+            yield from _features(one, rows, height, stacked, place.utm, page)
     yield "0\nENDSEC\n0\nEOF\n"
+
+
+@dataclass(frozen=True)
+class _Drawn:
+    """The points or another part, in the order of their table."""
+
+    layer: str
+    shapes: Array
+    labels: list[str]
+    is_spare: Array  # those have a layer of their own
+    table: pd.DataFrame  # the columns that its points carry
+
+    @property
+    def layer_names(self) -> list[str]:
+        names = [self.layer, "SPARES"] if self.is_spare.any() else [self.layer]
+        return names + [f"{name}_LABELS" for name in names if self.labels]
 
 
 class _Place:
@@ -127,8 +143,7 @@ class _Place:
             found.extend(placed)
         return np.array(found, dtype=object)
 
-    def layers(self, part: str | None) -> dict[str, tuple[Array, list[str]]]:
-        """The shapes and the labels of a part, by the name of their layer."""
+    def drawn(self, part: str | None) -> _Drawn:
         result = self.result
         if self.utm:
             table = result.in_wgs84(part)
@@ -136,13 +151,9 @@ class _Place:
             table = result.points if part is None else result.layer(part)
         found = self._in_utm(table.geometry.to_numpy()) if self.utm else table.geometry.to_numpy()
         name = part.upper() if part else "SAMPLES" if result.are_samples else "CELLS"
-        labels = _labels(table)
-        if part or "role" not in table or not (spare := table["role"].eq("spare").to_numpy()).any():
-            return {name: (found, labels)}
-        return {
-            layer: (found[which], [labels[k] for k in np.flatnonzero(which)])
-            for layer, which in ((name, ~spare), ("SPARES", spare))
-        }
+        own = table[[]] if part else table
+        is_spare = own["role"].eq("spare").to_numpy() if "role" in own else np.zeros(len(own), bool)
+        return _Drawn(name, found, _labels(table), is_spare, own)
 
     def _in_utm(self, found: Array) -> Array:
         return shapely.transform(found, lambda xy: np.round(reproject(xy, WGS84, self.crs), 4))
@@ -175,29 +186,39 @@ def _height(found: Array, labels: list[str], largest: float) -> float:
 
 
 def _features(
-    layer: str,
-    found: Array,
-    labels: list[str],
-    height: float,
-    stacked: Counter[Any],
-    utm: str,
-    page: str,
+    drawn: _Drawn, rows: slice, height: float, stacked: Counter[Any], utm: str, page: str
 ) -> Iterator[str]:
-    is_point = shapely.get_type_id(found) == 0
-    yield from _outlines(layer, found[~is_point], "")
+    found, labels, columns = drawn.shapes[rows], drawn.labels[rows], carried(drawn.table.iloc[rows])
+    is_point, is_spare = shapely.get_type_id(found) == 0, drawn.is_spare[rows]
+    yield from _outlines(drawn.layer, found[~is_point], "")
     middles = shapely.bounds(shapely.point_on_surface(found))[:, :2].tolist()
-    crs = f"1000\ncrs={utm}\n" if utm else ""
     for k, (x, y) in enumerate(middles):
-        label = labels[k] if labels else ""
+        label, layer = labels[k] if labels else "", "SPARES" if is_spare[k] else drawn.layer
         if is_point[k]:
-            name = f"1000\nid={_escaped(label)}\n" if label else ""
-            data = f"1001\n{_APPLICATION}\n{name}{crs}" if name or crs else ""
+            data = _extended_data(label, utm, columns[k])
             yield f"0\nPOINT\n8\n{layer}\n{_at((x, y))}{data}"
         if label and math.isfinite(x):
             # Samples above one another have their labels in a column.
             corner = x + height / 2, y + height * (0.5 - 1.5 * stacked[x, y])
             stacked[x, y] += 1
             yield _text(f"{layer}_LABELS", corner, height, label, page)
+
+
+def _extended_data(label: str, utm: str, columns: str) -> str:
+    """What geosample's reader is told of a point, in lines that fit."""
+    # In JSON these stand only within strings. CAD takes them for codes, or strips them.
+    columns = re.sub(r"\\\\|[ %^]", _in_json, columns)
+    notes = {"id": _escaped(label), "crs": utm, "columns": columns}
+    lines = [
+        f"1000\n{key}={text[start : start + _PIECE]}\n"
+        for key, text in notes.items()
+        for start in range(0, len(text), _PIECE)
+    ]
+    return f"1001\n{_APPLICATION}\n{''.join(lines)}" if lines else ""
+
+
+def _in_json(found: re.Match[str]) -> str:
+    return f"\\u{ord(found[0][0]):04x}"
 
 
 def _outlines(layer: str, found: Array, data: str) -> Iterator[str]:

@@ -6,7 +6,6 @@ GDAL's writers, through pyogrio before 0.13, lose names, shift columns or swap t
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Iterator
 from html import escape
@@ -23,6 +22,8 @@ from shapely.geometry.polygon import orient
 from ..base.progress import SILENT, Progress
 from ..base.version import VERSION
 from ..errors import InputError
+from ..reading.formats.plans.columns import KML_OWN
+from .carrying import carried, plain_rows
 from .columns import fitted_names
 from .instructions import descriptions
 from .pieces import slices
@@ -30,11 +31,7 @@ from .pieces import slices
 _DECIMALS = 9  # a tenth of a millimetre
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-# GDAL, and so QGIS, reads a column of one of these names in place of the placemark's own.
-_KML_OWN = (
-    *("id", "name", "description", "snippet", "timestamp", "begin", "end", "icon"),
-    *("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder"),
-)
+_NAMESPACE = "urn:geosample:plan:1"
 _KML_TYPES = {"f": "double", "i": "int", "u": "int", "b": "bool"}
 _KML_OUTLINE = (
     "<Style><LineStyle><color>ff0000ff</color></LineStyle>"
@@ -48,7 +45,9 @@ def geojson(layer: gpd.GeoDataFrame, name: str, progress: Progress) -> Iterator[
     names, encode = list(map(str, table)), json.JSONEncoder(ensure_ascii=False, default=str).encode
     yield f'{{\n"type": "FeatureCollection",\n"name": {json.dumps(name)},\n"features": ['
     for rows in slices(len(layer), progress):
-        pairs = zip(_rows(table.iloc[rows]), _geometries(_shapes(layer.iloc[rows])), strict=True)
+        pairs = zip(
+            plain_rows(table.iloc[rows]), _geometries(_shapes(layer.iloc[rows])), strict=True
+        )
         for k, (row, geometry) in enumerate(pairs, rows.start):
             properties = dict(zip(names, row, strict=True))
             feature = {"type": "Feature", "properties": properties, "geometry": geometry}
@@ -65,7 +64,7 @@ def _geometries(shapes: Any) -> list[Any]:
 
 
 def gpx(layer: gpd.GeoDataFrame, progress: Progress) -> Iterator[str]:
-    """A named waypoint for each point, with what the crew is to do there."""
+    """A named waypoint for each point, with what the crew is to do there, and its columns."""
     if shapely.get_type_id(layer.geometry.to_numpy()).any():
         raise InputError("GPX holds points only; write this as .kml, .geojson or .gpkg.")
     pieces = slices(len(layer), progress.part(0, 0.2))
@@ -73,7 +72,7 @@ def gpx(layer: gpd.GeoDataFrame, progress: Progress) -> Iterator[str]:
     yield _DECLARATION
     yield (
         f'<gpx version="1.1" creator="geosample {VERSION}" '
-        'xmlns="http://www.topografix.com/GPX/1/1">\n'
+        f'xmlns="http://www.topografix.com/GPX/1/1" xmlns:geosample="{_NAMESPACE}">\n'
     )
     if len(xy):
         west, south, east, north = map(_degrees, (*xy.min(axis=0), *xy.max(axis=0)))
@@ -83,9 +82,15 @@ def gpx(layer: gpd.GeoDataFrame, progress: Progress) -> Iterator[str]:
         )
     for rows in slices(len(layer), progress.part(0.2, 1)):
         notes = map(_xml, descriptions(layer.iloc[rows]))
-        for label, note, (lon, lat) in zip(_labels(layer, rows), notes, xy[rows], strict=True):
+        waypoints = zip(
+            _labels(layer, rows), notes, carried(layer.iloc[rows]), xy[rows], strict=True
+        )
+        for label, note, columns, (lon, lat) in waypoints:
             # Some receivers show only the comment.
             more = f"<cmt>{note}</cmt><desc>{note}</desc>" if note else ""
+            if columns:
+                element = f"<geosample:columns>{escape(columns, quote=False)}</geosample:columns>"
+                more += f"<extensions>{element}</extensions>"
             place = f'lat="{_degrees(lat)}" lon="{_degrees(lon)}"'
             yield f"<wpt {place}><name>{label}</name>{more}</wpt>\n"
     yield "</gpx>\n"
@@ -96,7 +101,7 @@ def kml(layer: gpd.GeoDataFrame, name: str, file: str, progress: Progress) -> It
     table = layer.drop(columns="geometry")
     described = [column for column in table.columns if str(column).lower() == "description"][:1]
     notes, table = table[described], table.drop(columns=described)
-    columns = [_xml(c) for c in fitted_names(list(map(str, table)), file, reserved=_KML_OWN)]
+    columns = [_xml(c) for c in fitted_names(list(map(str, table)), file, reserved=KML_OWN)]
     yield _DECLARATION
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document id="root_doc">\n'
     yield f'<Schema name="{name}" id="{name}">\n'
@@ -108,8 +113,8 @@ def kml(layer: gpd.GeoDataFrame, name: str, file: str, progress: Progress) -> It
         for rows in slices(len(layer), SILENT)
         for feature in zip(
             _labels(layer, rows),
-            _rows(notes.iloc[rows]),
-            _rows(table.iloc[rows]),
+            plain_rows(notes.iloc[rows]),
+            plain_rows(table.iloc[rows]),
             _shapes(layer.iloc[rows]),
             strict=True,
         )
@@ -156,13 +161,6 @@ def _labels(layer: gpd.GeoDataFrame, rows: slice) -> list[str]:
     column = next((c for c in ("sample_id", "composite_id", "cell_id") if c in layer), None)
     cells = range(rows.start + 1, rows.stop + 1) if column is None else layer[column].iloc[rows]
     return [_xml(cell) for cell in cells]
-
-
-def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
-    """Python's own values, with None for what is missing or infinite."""
-    for row in table.astype(object).where(table.notna(), None).to_numpy():
-        cells = (cell.item() if isinstance(cell, np.generic) else cell for cell in row)
-        yield [None if isinstance(c, float) and not math.isfinite(c) else c for c in cells]
 
 
 def _shapes(layer: gpd.GeoDataFrame) -> Any:

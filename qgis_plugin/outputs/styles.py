@@ -114,7 +114,7 @@ def _draw_by_rules(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
 
 
 def _field(layer: Any, *names: str) -> str | None:
-    """The first of these that a layer has. A shapefile shortens names, and GPX drops them."""
+    """The first of these that a layer has. A shapefile shortens names, and GPX hides them."""
     return next((name for name in names if name in layer.fields().names()), None)
 
 

@@ -15,6 +15,7 @@ from ...geometry import shapes
 from ...messages import option
 from ...result import Features, FurtherLayer, Marks, Overlay, Result
 from ...running.job import Job
+from ...running.meaning import unsampled_share
 from ...search.balanced.sampling import draw_sample, ordered_spares
 from ...search.walk import walking_order
 from ...site import Site
@@ -80,7 +81,7 @@ def survey_design(job: Job, *, question: Question, pattern: str, spares: int) ->
         "n_spares": spares,
         "pattern": pattern,
         f"sampled_{measure}": sampled,
-        "unsampled_fraction": max(0.0, round(1 - sampled / whole, 12)),
+        "unsampled_fraction": unsampled_share(site),
         "weight": sampled / n,
     }
     grid = {"spacing": sample.spacing, "rotation": sample.rotation, "n_nodes": sample.nodes}

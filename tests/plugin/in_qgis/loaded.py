@@ -6,7 +6,20 @@ import re
 import shlex
 import unittest
 
-from harness import BUILDINGS, SAMPLES, SITE, Log, add_layer, folder, main, read, run
+from geosample_qgis import inputs, library, sources
+from harness import (
+    BUILDINGS,
+    SAMPLES,
+    SITE,
+    Log,
+    add_layer,
+    algorithm,
+    folder,
+    main,
+    new_context,
+    read,
+    run,
+)
 from osgeo import gdal, ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -156,6 +169,42 @@ class Drawings(unittest.TestCase):
         whole = summary("cells", INPUT=str(site))["area"]
         left = summary("cells", INPUT=str(site), EXCLUDE=pond)["area"]
         self.assertAlmostEqual(left / whole, 0.75, 4)
+
+
+class Plans(unittest.TestCase):
+    """A loaded GPX or DXF file is the plan that was written, though QGIS shows less of it."""
+
+    @classmethod
+    def setUpClass(cls):
+        for suffix in ("gpx", "dxf"):
+            files = {"OUTPUT": str(HERE / "own.gpkg"), "FIELD_KIT": str(HERE / f"own.{suffix}")}
+            run("survey", INPUT=SITE, N=3, SPARES=2, PREFIX="Süd", **files)
+        left_out = ("shape", "x", "y", "lon", "lat")
+        rows = read(HERE / "own.gpkg")
+        cls.plan = [{name: row[name] for name in row if name not in left_out} for row in rows]
+
+    def as_read(self, layer):
+        source = inputs.read_source(
+            algorithm("evaluate"), {"POINTS": layer}, "POINTS", new_context(), Log()
+        )
+        tool = library.load("catalogue").TOOLS["evaluate"]
+        given = sources.for_library(tool, {"points": source}, folder())["points"]
+        reading = library.load("reading.settings").Reading()
+        table = library.load("reading.sources").as_layer(given, "plan", reading, points=True).table
+        return table.drop(columns="geometry").to_dict("records")
+
+    def test_waypoints_by_either_provider(self):
+        path = HERE / "own.gpx"
+        self.assertEqual(self.as_read(add_layer(f"{path}|layername=waypoints")), self.plan)
+        self.assertEqual(self.as_read(add_layer(f"{path}?type=waypoint", "gpx")), self.plan)
+
+    def test_a_drawing_whole_or_filtered(self):
+        layer = add_layer(f"{HERE / 'own.dxf'}|layername=entities|geometrytype=Point")
+        layer.setCrs(add_layer(SITE).crs())
+        self.assertEqual(self.as_read(layer), self.plan)
+        self.assertEqual(summary("evaluate", INPUT=SITE, RADIUS="10", POINTS=layer)["n"], 5)
+        layer.setSubsetString("Layer = 'SPARES'")
+        self.assertEqual(self.as_read(layer), self.plan[3:])
 
 
 class ToReproduce(unittest.TestCase):

@@ -17,6 +17,7 @@ from pyproj.exceptions import CRSError
 from ....base.arrays import Array
 from ....base.checks import listing
 from ....base.notices import note, warn
+from ....catalogue import PARTS
 from ....errors import InputError
 from ....geometry import shapes
 from ....geometry.lines import joints
@@ -26,6 +27,7 @@ from ....messages import option
 from ...layer import Layer, Unit
 from ...request import Request
 from ..gdal import WHERE_REMEDY, gdal_call
+from ..plans.columns import CARRIED
 from . import records
 from .model import COLUMNS, Model
 
@@ -41,6 +43,7 @@ _UNITS = {
     14: Unit("decimetres", 0.1, None),
     21: Unit("US survey feet", 1200 / 3937, "us-ft"),
 }
+PLAN_LAYERS = ("SAMPLES", "SPARES")
 _SYMBOL = 0.05  # of the largest block's area, below which a block is no parcel
 
 
@@ -78,7 +81,8 @@ def read_drawing(path: Path, name: str, scratch: Path, request: Request) -> Laye
             f"or name one with {option('layer')} (it has: {listing(model.layers, 30) or 'none'})."
         )
     if request.points:
-        table = _places(table, name)
+        is_plan = CARRIED in table and table["Layer"].isin(PLAN_LAYERS).any()
+        table = _places(without_parts(table) if is_plan else table, name)
     elif request.is_site and "block" not in (where or "").lower():
         table = _outline(table, name)
     if crs := parse_crs(model.crs) if model.crs else _crs_beside(path):
@@ -109,6 +113,11 @@ def _filtered(table: gpd.GeoDataFrame, where: str, name: str, scratch: Path) -> 
         return table.iloc[pyogrio.read_dataframe(file, where=where)["geosample_row"].to_numpy()]
 
 
+def without_parts(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A plan's drawing may show its other outputs too, such as the exceedances that it bounds."""
+    return table[~table["Layer"].str.lower().isin(list(PARTS))]
+
+
 def _places(table: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
     """A point under a symbol is one place. Different symbols may well mean different things."""
     found = table.geometry.to_numpy()
@@ -122,6 +131,8 @@ def _places(table: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
             f"Points of {name} that lie under a block count once with it ({doubled.sum():,}).",
         )
     points = table[is_point & ~doubled]
+    if CARRIED in points and points[CARRIED].notna().all():  # a plan's samples and spares
+        return table
     kinds = Counter(
         f"{'point' if pd.isna(block) else block} on layer {layer}"
         for block, layer in zip(points["Block"], points["Layer"], strict=True)

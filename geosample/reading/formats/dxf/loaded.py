@@ -12,9 +12,14 @@ from ...layer import Layer
 _ANNOTATION = r"AcDb(?:M?Text|Attribute|\w*Dimension|M?Leader|Table|Wipeout|RasterImage)"
 
 
+def is_drawing(layer: Layer) -> bool:
+    """Whether its columns are those of a drawing."""
+    return layer.has_shapes and {"PaperSpace", "SubClasses", "EntityHandle"} <= {*layer.columns}
+
+
 def without_annotation(layer: Layer) -> Layer:
-    """The layer without paper space and labels, if its columns are those of a drawing."""
-    if not layer.has_shapes or not {"PaperSpace", "SubClasses", "EntityHandle"} <= {*layer.columns}:
+    """The layer without paper space and labels, if it is a drawing."""
+    if not is_drawing(layer):
         return layer
     on_paper = pd.to_numeric(layer.table["PaperSpace"].astype(object), errors="coerce") == 1
     unwanted = (

@@ -17,6 +17,7 @@ from ....base.checks import listing
 from ....base.notices import note, warn
 from ....errors import InputError
 from ....geometry import shapes
+from ..plans.columns import CARRIED
 from . import entities
 from .entities import Trace
 from .records import Document, Record
@@ -172,10 +173,12 @@ class Model:
             *(text(labels[0], 1) if labels else None, blocks[-1] if blocks else None),
         )
         taken = {column.lower() for column in (*COLUMNS, "geometry")}
+        own = entity.own_data()
         return {
             **dict(zip(COLUMNS, cells, strict=True)),
             **{text(a, 2): text(a, 1) for a in labels if text(a, 2).lower() not in taken},
-            **({"sample_id": name} if (name := entity.own_data().get("id")) else {}),
+            **({"sample_id": own["id"]} if own.get("id") else {}),
+            **({CARRIED: own.get("columns", "")} if own.keys() & {"id", "columns"} else {}),
             "geometry": found[0] if len(found) == 1 else shapely.geometrycollections(found),
         }
 

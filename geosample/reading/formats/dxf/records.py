@@ -53,11 +53,17 @@ class Record:
         return self.number(code), self.number(code + 10), self.number(code + 20)
 
     def own_data(self) -> dict[str, str]:
-        """What geosample noted when it wrote the entity: ``id``, ``crs`` or ``context``."""
+        """What geosample noted on the entity: ``id``, ``crs``, ``context`` or ``columns``.
+
+        A long value is in pieces, each under the same key.
+        """
         if 1000 not in self.first:
             return {}
         notes = (value.decode("latin-1").strip() for code, value in self.tags if code == 1000)
-        return {key: _decoded(value) for key, _, value in (note.partition("=") for note in notes)}
+        found: dict[str, str] = {}
+        for key, _, value in (note.partition("=") for note in notes):
+            found[key] = found.get(key, "") + value
+        return {key: decoded(value) for key, value in found.items()}
 
     def split(self, code: int) -> list[Record]:
         """The runs of tags that each begin with a code."""
@@ -78,10 +84,11 @@ class Document:
 
     def text(self, record: Record, code: int, default: str = "") -> str:
         text = record.first.get(code, b"").decode(self.encodings[0], "replace").strip()
-        return _decoded(text) or default
+        return decoded(text) or default
 
 
-def _decoded(text: str) -> str:
+def decoded(text: str) -> str:
+    """Text with its escaped characters put back."""
     if "\\" not in text:
         return text
     # A character beyond U+FFFF is escaped as two halves.
