@@ -19,6 +19,9 @@ from ..errors import InputError
 from ..geometry.crs import parse_crs
 from ..messages import option
 
+# A point's columns, as one JSON object. GDAL names GPX's element ``geosample:columns`` so.
+CARRIED = "geosample_columns"
+
 
 @dataclass(frozen=True)
 class Origin:

@@ -147,11 +147,14 @@ def test_gpx_keeps_the_columns_in_an_extension_that_geopandas_reads():
 def test_a_crews_changes_to_a_gpx_plan_are_kept():
     plan_of("grid").to_file("plan.gpx")
     text = Path("plan.gpx").read_text("utf-8").replace("<name>S002<", "<name>S002A<")
-    added = '<wpt lat="45.1536" lon="15.0001"><ele>12</ele><name>X1</name></wpt></gpx>'
+    added = (
+        '<wpt lat="45.1536" lon="15.0001"><ele>12</ele><name>X1</name><cmt>wet</cmt></wpt></gpx>'
+    )
     Path("plan.gpx").write_text(text.replace("</gpx>", added), "utf-8")
     found = cells(read("plan.gpx"))
     assert found["sample_id"][:2] + found["sample_id"][-1:] == ["S001", "S002A", "X1"]
     assert (found["design"][-2:], found["ele"][-2:]) == (["grid", None], [None, 12])
+    assert found["cmt"][-1] == "wet"
 
 
 def test_long_and_awkward_text_fits_the_lines_of_a_drawing():

@@ -24,10 +24,9 @@ from ....geometry.lines import joints
 from ....geometry.lines.rings import enclosed
 from ....geometry.systems import parse_crs
 from ....messages import option
-from ...layer import Layer, Unit
+from ...layer import CARRIED, Layer, Unit
 from ...request import Request
 from ..gdal import WHERE_REMEDY, gdal_call
-from ..plans.columns import CARRIED
 from . import records
 from .model import COLUMNS, Model
 

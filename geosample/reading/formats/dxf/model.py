@@ -17,7 +17,7 @@ from ....base.checks import listing
 from ....base.notices import note, warn
 from ....errors import InputError
 from ....geometry import shapes
-from ..plans.columns import CARRIED
+from ...layer import CARRIED
 from . import entities
 from .entities import Trace
 from .records import Document, Record

@@ -12,14 +12,12 @@ import numpy as np
 import pandas as pd
 
 from ....base.arrays import Array
-from ...layer import Layer
+from ...layer import CARRIED, Layer
 
 Row = dict[str, Any]
 
 MEANING = ("design", "role", "unsampled")  # every plan has these
 UNKNOWN = "unknown"  # the design of a plan whose file does not say
-# A point's columns, as one JSON object. GDAL names GPX's element ``geosample:columns`` so.
-CARRIED = "geosample_columns"
 # Cut to a shapefile's ten letters, these would lose their unit and be read back as metres.
 SHORT_IN_FEET = {
     "depth_from_ft": "from_ft",

@@ -12,14 +12,14 @@ import shapely
 
 from ....base.arrays import Array
 from ....base.notices import collect_notices, warn
-from ...layer import Layer
+from ...layer import CARRIED, Layer
 from ...request import Request
 from ..dxf.drawing import PLAN_LAYERS, read_drawing, without_parts
 from ..dxf.loaded import is_drawing
 from ..dxf.model import COLUMNS
 from ..dxf.records import decoded
 from . import clues
-from .columns import CARRIED, Row, carried_row, with_rows
+from .columns import Row, carried_row, with_rows
 
 _DECIMALS = 6  # that a drawing's coordinates are written to
 

@@ -11,10 +11,10 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from ...layer import Layer
+from ...layer import CARRIED, Layer
 from ..gdal import gdal_call
 from . import clues
-from .columns import CARRIED, Row, carried_row, with_rows
+from .columns import Row, carried_row, with_rows
 
 _FROM_GDAL = {"name", "cmt", "desc", "geoidheight"}
 _FROM_QGIS = {"name", "comment", "description", "url name"}  # its own reader of GPX
@@ -33,7 +33,20 @@ def from_waypoints(layer: Layer) -> Layer:
     is_empty = table.isna().all() & (table.columns != table.geometry.name)
     layer = replace(layer, table=table.loc[:, ~is_empty])
     rows = _rows(layer, _creator(path))
-    return with_rows(layer, rows, ("name", "cmt", "desc")) if rows else layer
+    return with_rows(layer, rows, ["name", *_own_notes(table)]) if rows else layer
+
+
+def _own_notes(table: pd.DataFrame) -> list[str]:
+    """The columns of notes that the crew has added nothing to."""
+    names = _texts(table, "name")
+    return [
+        column
+        for column in ("cmt", "desc")
+        if all(
+            not note or clues.from_note(name, note)
+            for name, note in zip(names, _texts(table, column), strict=True)
+        )
+    ]
 
 
 def _with_extensions(layer: Layer, path: Path) -> Layer:
