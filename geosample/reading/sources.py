@@ -19,6 +19,7 @@ from .formats.ags import AgsFile, is_ags
 from .formats.dxf.loaded import without_annotation
 from .formats.plans.columns import with_own_names
 from .formats.plans.drawings import from_drawing
+from .formats.plans.placemarks import from_placemarks
 from .formats.plans.waypoints import from_waypoints
 from .formats.tables.files import TEXT_SUFFIXES, read_table, require_readable_size
 from .formats.vectors import read_vector
@@ -70,7 +71,8 @@ def as_layer(
         raise InputError(f"{role} must be a GeoDataFrame, a geometry or a path.")
     notify(*layer.notices)
     if points and layer.has_shapes:
-        layer = with_own_names(from_waypoints(from_drawing(layer)))
+        for as_planned in (from_drawing, from_waypoints, from_placemarks, with_own_names):
+            layer = as_planned(layer)
     layer = without_annotation(layer)
     if not points:
         _report_shapeless(layer)

@@ -13,6 +13,7 @@ from shapely import box
 
 import geosample as gs
 from geosample.base.notices import collect_notices
+from geosample.reading.layer import Layer, Origin
 from geosample.reading.settings import Reading
 from geosample.reading.sources import as_layer
 from geosample.writing.outputs import Output, write_outputs
@@ -132,6 +133,14 @@ def test_a_table_reads_back_as_text(name, suffix):
     for column in meant.select_dtypes("number"):
         found[column] = pd.to_numeric(found[column])
     assert cells(found) == {column: pytest.approx(c) for column, c in cells(meant).items()}
+
+
+def test_kml_reads_back_where_gdal_gives_only_the_names():
+    plan = plan_of("excavation")
+    plan.to_file("plan.kml")
+    bare = plan.points[["geometry"]].assign(Name=plan.points["sample_id"], Description="")
+    found = read(Layer(bare, origin=Origin.of(Path("plan.kml"))))
+    assert cells(found) == cells(plan.points)
 
 
 def test_gpx_keeps_the_columns_in_an_extension_that_geopandas_reads():
