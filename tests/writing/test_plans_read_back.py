@@ -13,6 +13,7 @@ from shapely import box
 
 import geosample as gs
 from geosample.base.notices import collect_notices
+from geosample.reading.layer import Layer, Origin
 from geosample.reading.settings import Reading
 from geosample.reading.sources import as_layer
 from geosample.writing.outputs import Output, write_outputs
@@ -134,6 +135,14 @@ def test_a_table_reads_back_as_text(name, suffix):
     assert cells(found) == {column: pytest.approx(c) for column, c in cells(meant).items()}
 
 
+def test_kml_reads_back_where_gdal_gives_only_the_names():
+    plan = plan_of("excavation")
+    plan.to_file("plan.kml")
+    bare = plan.points[["geometry"]].assign(Name=plan.points["sample_id"], Description="")
+    found = read(Layer(bare, origin=Origin.of(Path("plan.kml"))))
+    assert cells(found) == cells(plan.points)
+
+
 def test_gpx_keeps_the_columns_in_an_extension_that_geopandas_reads():
     plan = plan_of("balanced")
     plan.to_file("plan.gpx")
@@ -147,11 +156,14 @@ def test_gpx_keeps_the_columns_in_an_extension_that_geopandas_reads():
 def test_a_crews_changes_to_a_gpx_plan_are_kept():
     plan_of("grid").to_file("plan.gpx")
     text = Path("plan.gpx").read_text("utf-8").replace("<name>S002<", "<name>S002A<")
-    added = '<wpt lat="45.1536" lon="15.0001"><ele>12</ele><name>X1</name></wpt></gpx>'
+    added = (
+        '<wpt lat="45.1536" lon="15.0001"><ele>12</ele><name>X1</name><cmt>wet</cmt></wpt></gpx>'
+    )
     Path("plan.gpx").write_text(text.replace("</gpx>", added), "utf-8")
     found = cells(read("plan.gpx"))
     assert found["sample_id"][:2] + found["sample_id"][-1:] == ["S001", "S002A", "X1"]
     assert (found["design"][-2:], found["ele"][-2:]) == (["grid", None], [None, 12])
+    assert found["cmt"][-1] == "wet"
 
 
 def test_long_and_awkward_text_fits_the_lines_of_a_drawing():
