@@ -7,7 +7,6 @@ import pandas as pd
 
 from ..reading.formats.plans.columns import roles_of
 from ..result import Result
-from ..site import Site
 
 
 def add_meaning(result: Result) -> None:
@@ -18,11 +17,4 @@ def add_meaning(result: Result) -> None:
     columns, count = result.columns, len(result.xy)
     columns.setdefault("design", np.full(count, result.tool.name, dtype=object))
     columns.setdefault("role", roles_of(pd.DataFrame(columns)))
-    columns["unsampled"] = np.full(count, round(unsampled_share(result.site), 4))
-
-
-def unsampled_share(site: Site) -> float:
-    """The share of its area, or length, that obstacles and the setback put out of reach."""
-    measure = "length" if site.is_line else "area"
-    reached, whole = getattr(site.ground.geometry, measure), getattr(site.shape, measure)
-    return max(0.0, round(1 - reached / whole, 12))
+    columns["unsampled"] = np.full(count, round(result.site.unsampled_share, 4))

@@ -109,7 +109,7 @@ def test_a_renamed_spare_stands_in_only_on_its_own_ground():
 
 
 @pytest.mark.parametrize("by", [None, "name"])
-@pytest.mark.parametrize("tool", [stepout, gs.assess])
+@pytest.mark.parametrize("tool", [gs.screen, stepout, gs.assess, krige])
 def test_an_exceedance_on_excluded_ground_is_left_out_aloud(tool, by):
     plan = tool(HALVES, with_result(x=X + 45), limits=LIMITS, exclude=DUG, by=by)
     assert plan.summary["ledger"]["left_out"] == {"on excluded ground": 1}
@@ -117,19 +117,15 @@ def test_an_exceedance_on_excluded_ground_is_left_out_aloud(tool, by):
     assert "on-excluded-ground" in warnings(plan)
 
 
-def test_screen_says_what_it_did_on_excluded_ground():
-    screen = partial(gs.screen, WHOLE, limits=LIMITS, exclude=DUG)
-    counted = screen(with_result(x=X + 45))
-    assert not counted.summary["all_clear"]
-    assert "count all the same: B13" in text_of(counted, "on-excluded-ground")
-    rejected = screen(with_result(x=X + 45, qualifier="R"))
+def test_a_rejected_exceedance_on_excluded_ground_is_named_too():
+    rejected = gs.screen(WHOLE, with_result(x=X + 45, qualifier="R"), limits=LIMITS, exclude=DUG)
     assert "were left out" in text_of(rejected, "on-excluded-ground")
 
 
-@pytest.mark.parametrize("x", [45, 105])
-def test_a_map_uses_the_results_that_its_ledger_says(x):
+@pytest.mark.parametrize(("x", "used"), [(45, 12), (105, 13)])
+def test_a_map_uses_the_results_that_its_ledger_says(x, used):
     mapped = krige(WHOLE, with_result(x=X + x), value="Lead", threshold=200, exclude=DUG).summary
-    assert mapped["ledger"]["used"] == mapped["n_observations"] == 13
+    assert mapped["ledger"]["used"] == mapped["n_observations"] == used
 
 
 @pytest.mark.parametrize("by", [None, "name"])
@@ -233,14 +229,17 @@ def test_a_workbook_with_no_site_names_no_crs():
     assert openpyxl.load_workbook("screened.xlsx")["Locations"]["A1"].value == "Locations"
 
 
-@pytest.mark.parametrize(("as_layer", "used"), [(False, 25), (True, 1)])
-def test_the_tidy_table_of_results_that_the_locations_lack(as_layer, used):
+@pytest.mark.parametrize("as_layer", [False, True])
+def test_the_tidy_table_of_results_that_the_locations_lack(as_layer):
     locations = write(f"location,x,y / B13,{X + 45},{Y + 65}", "places.csv")
     if as_layer:
         locations = shapes(shapely.Point(X + 45, Y + 65), location=["B13"])
-    gs.read_results(with_result(x="", y=""), locations=locations).to_file("tidy.csv")
-    summary = gs.screen(SITE, "tidy.csv", limits=LIMITS).summary
-    assert (summary["ledger"]["used"], summary["n_exceeding"]) == (used, 1)
+    read = gs.read_results(with_result(x="", y=""), locations=locations)
+    read.to_file("tidy.csv")
+    assert ("places-not-written" in warnings(read)) == as_layer
+    again = locations if as_layer else None
+    summary = gs.screen(SITE, "tidy.csv", limits=LIMITS, locations=again).summary
+    assert (summary["ledger"]["used"], summary["n_exceeding"]) == (25, 1)
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "csv"])

@@ -238,8 +238,9 @@ def test_only_a_stated_and_complete_balanced_sample_gets_the_local_limit():
     assert "only 20" in said(plan)
     with pytest.raises(gs.InputError, match="column design says random"):
         assess(results.assign(design="random"), design="balanced")
-    with pytest.raises(gs.InputError, match="unequal shares"):
-        assess(results.assign(weight=np.repeat([1, 3], 20)))
+    weights = np.repeat([1, 3], 20)
+    weighted = lead(assess(results.assign(weight=weights)))
+    assert weighted["mean"] == pytest.approx(np.average(results["lead"], weights=weights))
 
 
 JARS = pd.DataFrame({"sample_id": ["A", "B", "C"], "lead": [80, 100, 120]})

@@ -40,7 +40,7 @@ class Units:
 
 
 def units_of(site: Site, results: Investigation) -> Units:
-    increments, table = _planned(site, results), named(results)
+    increments, table = _planned(site, results), replicates(results)
     if site.is_parcel and not results.has_places:
         own = _of_group(table, site.group, results.name)
         results, table = results.without(table.drop(own.index), reasons.OTHER_GROUP), own
@@ -63,12 +63,17 @@ def _planned(site: Site, results: Investigation) -> pd.DataFrame | None:
     return pegs[share >= MOSTLY]
 
 
-def named(results: Investigation) -> pd.DataFrame:
-    """The results in use, with each one's unit, and its replicate as its place."""
+def replicates(results: Investigation) -> pd.DataFrame:
+    """The results in use, `named`."""
     table = results.labelled(*LABELS)
     # Replicates may be told by a location or a place that they share.
     as_read = results.fieldwork.visits[["location", "place"]].iloc[table["visit"]]
     table[["location", "place"]] = as_read.set_axis(table.index)
+    return named(table)
+
+
+def named(table: pd.DataFrame) -> pd.DataFrame:
+    """With each result's unit, and its replicate as its place."""
     name = table["composite_id"]
     for other in (table["sample"], table["location"]):
         name = name.where(name != "", other)

@@ -24,7 +24,7 @@ from ...site.results import ResultOptions
 from ..screening import screen_map
 from . import evidence, pictures, tables, wording
 from .finding import FAIL, PASS, TOO_FEW, Finding, depth_label, worst
-from .increments import named
+from .increments import replicates
 from .judging import bearing_on
 
 
@@ -158,7 +158,7 @@ def _close_whole(
     if results.has_places:
         held = holders([group.site for group in groups.values()], site.frame.to_crs(xy_of(table)))
     else:
-        table, names = named(results), [name.strip().casefold() for name in groups]
+        table, names = replicates(results), [name.strip().casefold() for name in groups]
         held = table["unit_id"].str.casefold().isin(names).to_numpy(int)
     strays = table[held == 0]
     if results.has_places:

@@ -9,6 +9,9 @@ import pandas as pd
 import shapely
 
 from ...base import units
+from ...base.notices import warn
+from ...base.phrases import counted
+from ...messages import option
 from ...reading.results import reasons
 from ...reading.results.account.limits import Compared
 from ...reading.results.model import Results
@@ -77,4 +80,11 @@ def _coordinates(results: Results) -> dict[str, Any]:
         start = "" if places.crs is None else f"SRID={code or 4326};"
         texts = shapely.to_wkt(shapes.to_numpy(), rounding_precision=9)
         table = pd.DataFrame({"wkt": [start + text for text in texts]})
+    is_lost = table["wkt"].str.endswith("EMPTY") if "wkt" in table else table.isna().all(axis=1)
+    if is_lost.any():
+        warn(
+            "places-not-written",
+            f"The tidy table has no coordinates for {counted(int(is_lost.sum()), 'place')}, whose "
+            f"table states them in another way; use it with the same {option('locations')}.",
+        )
     return {str(name): table[name].reindex(place).to_numpy() for name in table.columns}

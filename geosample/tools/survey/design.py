@@ -15,7 +15,6 @@ from ...geometry import shapes
 from ...messages import option
 from ...result import Features, FurtherLayer, Marks, Overlay, Result
 from ...running.job import Job
-from ...running.meaning import unsampled_share
 from ...search.balanced.sampling import draw_sample, ordered_spares
 from ...search.walk import walking_order
 from ...site import Site
@@ -81,7 +80,7 @@ def survey_design(job: Job, *, question: Question, pattern: str, spares: int) ->
         "n_spares": spares,
         "pattern": pattern,
         f"sampled_{measure}": sampled,
-        "unsampled_fraction": unsampled_share(site),
+        "unsampled_fraction": site.unsampled_share,
         "weight": sampled / n,
     }
     grid = {"spacing": sample.spacing, "rotation": sample.rotation, "n_nodes": sample.nodes}

@@ -12,11 +12,12 @@ import pandas as pd
 from ....base.arrays import Array
 from ....base.units import FOOT
 from ... import columns
+from ...formats.plans.columns import UNKNOWN as UNKNOWN
 from ...vocabulary.text import folded
 from ..meaning import flags
 from ..meaning.cells import Column, having
 
-INCREMENTAL, COMPOSITE, UNKNOWN = "incremental", "composite", "unknown"
+INCREMENTAL, COMPOSITE = "incremental", "composite"
 ANY = "any"  # for a run that keeps the columns of whatever design a later one may be told
 # The tools that place samples to find or to map something, and so give no probability sample.
 PURPOSIVE = ("hotspot", "coverage", "mapping", "stepout", "voi")
