@@ -56,7 +56,7 @@ def table_doubts(
     is_ours = is_ours & ~_are_placeholders(results)
     doubts = doubts_of(results, is_ours, for_verdict=for_verdict)
     if for_verdict and results.levels is not None:
-        doubts += reconciliation.missing(results.planned)
+        doubts += reconciliation.missing(results)
         doubts += [] if of_means else composites.hiding(results.records[is_ours], results.visits)
     return doubts
 

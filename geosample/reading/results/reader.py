@@ -256,6 +256,7 @@ def _look_at_the_rest(
     used = table.loc[table["reason"] == "", fields]
     is_used, has_units = records.row_mask(layer, used["at"].to_numpy()), (used["kind"] != "").any()
     unused.name_lookalikes(layer, found, idle, is_used, has_units=bool(has_units))
+    unused.name_unnamed_composites(layer, found, is_used)
     unused.name_differences(layer, found, used)
 
 

@@ -12,6 +12,7 @@ from ..vocabulary.units import MASS
 # The file says that these are no results of the ground.
 GUIDELINE, SUMMARY = set_aside.GUIDELINE, set_aside.SUMMARY
 SHEET_OF_CHECKS, NOT_REPORTABLE = set_aside.SHEET_OF_CHECKS, "not reportable"
+AWAITED = "planned, with no result"  # a row of the tidy table, which stands for the plan
 # So does a guess.
 NO_SAMPLE, UNREAD_SHEET = set_aside.NO_SAMPLE, "on a sheet that was not read"
 OTHER_COLUMN, NAMED_BLANK = "in a column that was not read", "named like a blank"
@@ -32,7 +33,7 @@ OF_RUN = (
     *(OTHER_ANALYTE, NO_LEVEL, OTHER_GROUP, EXCLUDED, DROPPED, COMPOSITE, COPY, SUPERSEDED),
     *(NO_PLACE, OFF_SITE, NO_INTERVAL),
 )
-OF_NO_SAMPLE = (GUIDELINE, SUMMARY, SHEET_OF_CHECKS)
+OF_NO_SAMPLE = (GUIDELINE, SUMMARY, SHEET_OF_CHECKS, AWAITED)
 OF_LAYOUT = (*OF_NO_SAMPLE, NO_SAMPLE, UNREAD_SHEET, OTHER_COLUMN)
 MATRICES = (media.SOIL, media.SEDIMENT, *media.FLUIDS)
 _HARMLESS = (*OF_NO_SAMPLE, OTHER_GROUP, EXCLUDED, COPY, SUPERSEDED, media.LEACHATE, *media.CHECKS)

@@ -24,8 +24,9 @@ from .meaning import flags, matrices
 from .meaning.cells import Column, combined, having, rows_of
 from .meaning.depths import parse_depth
 from .meaning.roles import ELEVATION, analyte_of
+from .places import labels
+from .places.spelling import depth_in
 
-_DEPTH_IN_ID = re.compile(r"(\d+[.,]\d+|[(@] ?\d[-\d ]*|\d+ ?(c?m|ft|'))[ a-z')]*$")
 _DEEPEST = 1000  # in any unit
 _MOST_NAMED, _MOST_DEPTHS = 4, 100
 _DEPTHS = ("depth", "depth from", "depth to")
@@ -49,6 +50,30 @@ def name_lookalikes(
     if not having(found, *_DEPTHS):
         _name_elevations(layer, found)
     _name_other_end(layer, found)
+
+
+def name_unnamed_composites(layer: Layer, found: list[Column], used: Array) -> None:
+    """A mark does not say what was mixed: often only some depths of one hole, or a few scoops."""
+    if having(found, "composite_id", "design"):
+        return
+    for column in having(found, "", "other", "result", "sample type"):
+        is_flag = labels.COMPOSITE in columns.key(column.heading) and labels.says_whether(column)
+        if not (is_flag or any(map(_is_the_word_composite, column.words))):
+            continue
+        says = labels.is_composite if is_flag else _is_the_word_composite
+        if (rows := column.each(says, bool) & used).any():
+            warn(
+                "composites-as-points",
+                f"{column.heading!r} marks composites in {rows_of(layer, rows)}, and each was "
+                "taken as one place. One increment may exceed its composite by as many times as "
+                "there are increments; to allow for that, add the columns composite_id and "
+                "increments.",
+            )
+            return
+
+
+def _is_the_word_composite(word: str) -> bool:
+    return word.lower() == labels.COMPOSITE
 
 
 def _lookalikes(layer: Layer, roles: dict[Column, str]) -> str:
@@ -192,7 +217,7 @@ def _could_matter(column: Column, differing: pd.DataFrame, found: list[Column]) 
 def _name_depths_in_ids(layer: Layer, found: list[Column], rows: pd.DataFrame) -> bool:
     """BH1_0.5 and BH1_1.5 are no duplicates, though no column gives their depths."""
     for column in having(found, "sample", "location"):
-        ends = column.each(lambda word: match[1] if (match := _DEPTH_IN_ID.search(word)) else "")
+        ends = column.each(depth_in)
         named = rows.assign(end=ends[rows["at"]])
         named = named[named["end"] != ""]
         at = named["at"][named.groupby("same")["end"].transform("nunique") > 1]

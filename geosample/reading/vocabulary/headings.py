@@ -29,7 +29,7 @@ _PATTERNS = {
     ],
     "unit": [
         "reportresultunits?",
-        rf"{_AGS}runi|results?(measure)*(units?|unitcode|uom)",
+        rf"{_AGS}runi|results?(measure|value)*(units?|unitcode|uom)",
         "(conc|concentration|value|reported|measurement)?(units?|uom)|unitsofmeasure|unitofmeasure",
         "einheit|unité|unidad|(计量|结果)?[单単單]位",
     ],
@@ -59,7 +59,7 @@ _PATTERNS = {
     "cas": [rf"cas(rn|reg(istry)?)?{_ID}?|cas[号號]|cas番号|chemcode|{_AGS}code"],
     "analyte": [
         rf"(analyte|chemical|chem|characteristic|determinand)s?(name)?|{_AGS}name",
-        "resultcharacteristic|parlabel",
+        "resultcharacteristic|resultparameter(name)?|parlabel",
         "(param(eter)?|compound|constituent|contaminant|substance|pollutant)s?"
         "(name|desc|description)?|analy\\w+(analyte|parameter)|parámetro|paramètre",
         "(检测|檢測|监测|分析|测试|檢驗|検査|測定|試験|計量)?(项目|項目|指标|因子)名?称?|物質名|污染物",

@@ -10,38 +10,49 @@ from ...base.arrays import Array
 from ...base.checks import listing
 from ...base.notices import note, warn
 from ...reading.results.meaning.cells import combined, mapped
+from ...reading.results.model import Results
 from ...reading.results.places.spelling import id_key, loose_key
-from .positions import xy_of
+from ..site import Site
+from .positions import is_excluded, is_held, xy_of
 
 # Metres from their middle, within which the fixes of one ID are one place.
 _ANY_SAMPLES = 1.0
 _OTHER_DEPTHS = 5.0
-_OTHER_DATES = 2.5  # less, since a later round may use an ID again, and its result may supersede
+_OTHER_DATES = 1.5  # less, since a later round may use an ID again, and its result may supersede
 
 
-def merged(visits: pd.DataFrame, peg_place: Array, source: str) -> pd.DataFrame:
+def merged(site: Site, results: Results, visits: pd.DataFrame, peg_place: Array) -> pd.DataFrame:
     """With one ``place``, ``x`` and ``y`` for each boring.
 
     ``peg_place`` numbers where each visit was planned, or is -1. Samples that were planned apart
     stay apart, and those that were planned as one are one boring, whatever they are called.
     """
-    is_measured = visits["x"].notna().any()
     names = visits["boring"].where(visits["boring"] != "", visits["location"])
-    names = names.where(visits["x"].notna() if is_measured else visits["place"] >= 0, "")
-    keys = mapped(names, loose_key if is_measured else id_key)
+    names = names.where(visits["x"].notna() if results.has_places else visits["place"] >= 0, "")
+    keys = mapped(names, loose_key if results.has_places else id_key)
     boring = np.where(keys == "", -1, combined(keys))
     planned = pd.Series(peg_place).where(peg_place >= 0)
     boring[planned.groupby(boring).transform("nunique") > 1] = -1
     before, visits = visits, visits.assign(fix=_fixes(visits))
-    for group in (boring, np.where(names == "", -1, peg_place)):
-        depths = combined(visits["depth_from"], visits["depth_to"])
-        on_one_day = np.where(group < 0, -1, combined(group, visits["date"]))
+    ground, depths = (
+        _ground(site, xy_of(visits)),
+        combined(visits["depth_from"], visits["depth_to"]),
+    )
+    for number in (boring, np.where(names == "", -1, peg_place)):
+        group = np.where(number < 0, -1, combined(number, ground))
+        on_one_day = np.where(number < 0, -1, combined(group, visits["date"]))
         visits = _merge(visits, on_one_day, depths, _OTHER_DEPTHS, duplicates=1)
         visits = _merge(visits, group, combined(visits["date"]), _OTHER_DATES, duplicates=0)
     is_merged = pd.Series(_fixes(before)).groupby(visits["fix"]).transform("nunique") > 1
     visits["location"] = visits["location"].mask(is_merged & (visits["boring"] != ""), names)
-    _give_notice(before, visits, is_merged, source)
+    _give_notice(before, visits, is_merged, results.name)
     return visits.drop(columns="fix")
+
+
+def _ground(site: Site, xy: Array) -> Array:
+    """So that no result is moved on to excluded ground, or into another group."""
+    is_in_group = is_held(site, xy) if site.is_parcel else np.ones(len(xy), dtype=bool)
+    return combined(is_in_group, is_excluded(site, xy))
 
 
 def _fixes(visits: pd.DataFrame) -> Array:
@@ -53,12 +64,13 @@ def _merge(
 ) -> pd.DataFrame:
     """Each group whose fixes are close, and no more than its occasions and duplicates explain.
 
-    With no site there are no metres, and the count alone decides.
+    With no coordinates the count alone decides.
     """
-    rows = visits[["place", "fix", "x", "y"]].assign(group=group, occasion=occasion)[group >= 0]
-    rows = rows[rows.groupby("group")["fix"].transform("nunique") > 1]
-    if not len(rows):
+    first = np.unique(combined(group, visits["fix"]), return_index=True)[1]
+    is_spread = (group >= 0) & (np.bincount(group[first] + 1)[group + 1] > 1)
+    if not is_spread.any():
         return visits
+    rows = visits[["place", "fix", "x", "y"]].assign(group=group, occasion=occasion)[is_spread]
     middles = rows.drop_duplicates(["group", "fix"]).groupby("group")[["x", "y"]].mean()
     middle = middles.loc[rows["group"]].to_numpy()
     groups = rows.assign(away=np.hypot(*(xy_of(rows) - middle).T)).groupby("group")

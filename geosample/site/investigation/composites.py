@@ -26,6 +26,7 @@ HIDING = (
     "times as there are increments."
 )
 _INCREMENT_ID = re.compile(r"(.*\d)-\d+")  # as S001-3 and S001-R2-17 are
+_SAME_UNIT = 5.0  # metres between the middles of two rounds of one composite
 _FEWEST_GUESSED = 3  # increments, where only their IDs and their equal results tell a composite
 
 
@@ -34,31 +35,46 @@ def with_composites(
 ) -> pd.DataFrame:
     """With ``composite``, which numbers each visit's or is -1, and ``n_increments``."""
     visits = _with_guessed(visits, records)
+    is_unnamed_replicate = (visits["design"] == INCREMENTAL) & (visits["composite_id"] == "")
+    if not (visits["composite_id"] != "").any() and not is_unnamed_replicate.any():
+        return visits.assign(composite=-1, is_composite=False, n_increments=1.0)
     count = pd.to_numeric(visits["increments"], errors="coerce")
     is_single = (count == 1) | visits["role"].isin(["sample", "spare"])
     rows = visits.assign(count=count)[(visits["composite_id"] != "") & ~is_single]
     jar = np.append(pegs["jar"], -1)[rows["peg"]] if len(pegs) else np.full(len(rows), -1)
-    rows = rows.assign(number=combined(jar, mapped(rows["composite_id"], loose_key)))
+    number = combined(jar, mapped(rows["composite_id"], loose_key))
+    rows = rows.assign(number=combined(number, _other_rounds(rows.assign(number=number))))
     listed = rows.groupby("number")["place"].transform("nunique")
     is_whole = _are_whole(rows, listed)
     rows = pd.concat([rows[is_whole], _copied(rows[~is_whole], records)])
     composite = rows["number"].reindex(visits.index, fill_value=-1)
     count = count.fillna(listed.where(listed > 1)).where(count != 0)
-    is_composite = (composite >= 0) | (
-        (visits["design"] == INCREMENTAL) & (visits["composite_id"] == "")
+    is_composite = (composite >= 0) | is_unnamed_replicate
+    # An increment that was analysed singly is at its composite's first place, but is not called so.
+    is_retest = (
+        (visits["role"] == "increment") & (visits["boring"] == "") & (visits["sample"] != "")
     )
+    names = visits["location"].mask(is_retest, visits["sample"])
     return visits.assign(
         composite=composite,
         is_composite=is_composite,
         n_increments=count.where(is_composite, 1.0),
-        location=visits["location"].mask(composite >= 0, visits["composite_id"]),
+        location=names.mask(composite >= 0, visits["composite_id"]),
     )
+
+
+def _other_rounds(rows: pd.DataFrame) -> pd.Series:
+    """The date of a composite whose ID a later round uses again, on other ground; else nothing."""
+    middle = rows.groupby(["number", "date"])[["x", "y"]].transform("mean")
+    away = np.hypot(*(xy_of(middle) - xy_of(middle.groupby(rows["number"]).transform("first"))).T)
+    return rows["date"].where((away > _SAME_UNIT) & (rows["peg"] < 0), "")
 
 
 def _are_whole(rows: pd.DataFrame, listed: pd.Series) -> pd.Series:
     """Whether rows are named as their composite is, and not as one of its increments."""
     name = rows["sample"].where(rows["sample"] != "", rows["location"])
     is_named = mapped(name, loose_key) == mapped(rows["composite_id"], loose_key)
+    is_named &= rows["place"].where(is_named).groupby(rows["number"]).transform("nunique") == 1
     is_alone = (listed == 1) & (rows["increment"] == "") & (rows["role"] != "increment")
     return (rows["role"] == "composite") | is_named | is_alone
 
@@ -82,6 +98,8 @@ def _with_guessed(visits: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
     """A table may have lost the column composite_id, and still have our IDs of increments."""
     free = visits[(visits["composite_id"] == "") & (visits["peg"] < 0) & visits["has_result"]]
     stems = mapped(free["location"], lambda name: (_INCREMENT_ID.fullmatch(name) or ["", ""])[1])
+    if not stems.any():
+        return visits
     parts = free.assign(stem=stems, number=combined(stems), count=np.inf)[stems != ""]
     parts = parts[parts.groupby("stem")["place"].transform("nunique") >= _FEWEST_GUESSED]
     if parts["stem"].nunique() < 2:
@@ -106,6 +124,8 @@ def at_increments(
     """Each composite at its most central increment on the site; and the increments of all."""
     own = visits[visits["composite"] >= 0]
     parts = own.loc[own["peg"] < 0, ["composite", "x", "y"]]
+    if not len(own):
+        return visits.assign(share=np.nan), parts
     if len(planned := own[own["peg"] >= 0].drop_duplicates("composite")):
         jars = pd.DataFrame(
             {"composite": planned["composite"], "jar": pegs["jar"].to_numpy()[planned["peg"]]}
@@ -128,15 +148,16 @@ def at_increments(
 def are_copies(records: pd.DataFrame) -> Array:
     """Which results in use repeat their composite's, from the row of another increment."""
     rows = records[records["is_composite"] & (records["reason"] == "")]
-    alike = rows.groupby(
-        ["place", "depth_from", "depth_to", "date", "analyte", "value"], dropna=False
-    )
-    is_copy = rows["visit"] != alike["visit"].transform("first")
+    alike = ("place", "depth_from", "depth_to", "date", "analyte", "value")
+    first = rows["visit"].groupby(combined(*(rows[name] for name in alike))).transform("first")
+    is_copy = rows["visit"] != first
     return is_copy.reindex(records.index, fill_value=False).to_numpy(bool)
 
 
 def hiding(records: pd.DataFrame, visits: pd.DataFrame) -> list[Doubt]:
     """The doubt about composites that pass, while one of their increments might not."""
+    if not records["is_composite"].any():
+        return []
     is_kept = records["reason"].isin(["", reasons.COMPOSITE])
     rows = records[records["is_composite"] & is_kept & (records["limit"] > 0)]
     rows = rows.assign(most=rows["value"] * rows["n_increments"].fillna(USUAL_INCREMENTS))

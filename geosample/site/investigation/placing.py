@@ -39,10 +39,14 @@ def placed(
         xy = positions.of_pegs(site, results)
         pegs = pegs.assign(x=xy[:, 0], y=xy[:, 1])
         visits, links = matching.by_id(visits, pegs, links)
-    visits = borings.merged(visits, _planned_places(visits, pegs, links), results.name)
+    if site.is_absent:
+        visits[["x", "y"]] = positions.roughly(results)
+    visits = borings.merged(site, results, visits, _planned_places(visits, pegs, links))
     if len(pegs):
         links = matching.by_distance(visits, pegs, links)
     visits = composites.with_composites(matching.with_labels(visits, pegs, links), pegs, records)
+    if site.is_absent:
+        visits[["x", "y"]] = np.nan
     visits, parts = composites.at_increments(site, visits, pegs)
     visits = _numbered(visits, records)
 

@@ -14,16 +14,20 @@ from scipy.spatial import cKDTree
 from ...base.arrays import Array
 from ...base.notices import collect_notices, warn
 from ...errors import InputError
+from ...geometry.systems import could_be_degrees
 from ...geostats.kriging import SAME_PLACE
 from ...messages import option
+from ...reading.coordinates import coordinate_columns, coordinates
 from ...reading.layer import Layer
 from ...reading.results import reasons
 from ...reading.results.model import Results
 from ...reading.results.places.sources import by_source
+from ...reading.settings import Reading
 from ..points import all_points, warn_of_strays
 from ..site import Site
 
 _NUMBER = "geosample_place"
+_DEGREE = 111_000  # metres, at most
 
 
 def of_visits(site: Site, results: Results, *, strays_count: bool) -> Array:
@@ -37,6 +41,29 @@ def of_visits(site: Site, results: Results, *, strays_count: bool) -> Array:
     xy[used] = _in_use(site, results, results.places.take(used), strays_count)
     xy[others] = _if_clear(site, results, results.places.take(others))
     return xy[results.fieldwork.visits["place"].to_numpy(int)]
+
+
+def roughly(results: Results) -> Array:
+    """With no site, metres that serve only to tell how far apart the fixes of one name are."""
+    xy = np.full((len(results.places) + 1, 2), np.nan)
+    for rows, part, _ in by_source(results.places) if results.has_places else ():
+        try:
+            with collect_notices(pass_on=False):
+                own = _as_written(part, results.reading)
+        except InputError:
+            continue
+        is_degrees = could_be_degrees(own[np.isfinite(own).all(axis=1)])
+        xy[rows] = own * _DEGREE if is_degrees else own
+    place = results.fieldwork.visits["place"].to_numpy(int)
+    return xy[np.where(place < len(results.places), place, -1)]
+
+
+def _as_written(places: Layer, reading: Reading) -> Array:
+    if places.has_shapes:
+        return shapely.bounds(places.shapes())[:, :2]
+    for pair, crs in coordinate_columns(places, reading, strict=False):
+        return coordinates(places, pair, reading.decimal_mark, crs)
+    return np.full((len(places), 2), np.nan)
 
 
 def of_pegs(site: Site, results: Results) -> Array:

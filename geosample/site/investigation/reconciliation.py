@@ -13,12 +13,14 @@ from ...base.checks import listing
 from ...base.notices import Notice, notify, warn
 from ...base.phrases import counted
 from ...messages import option
+from ...reading.results import reasons
 from ...reading.results.account.doubt import Doubt
 from ...reading.results.fieldwork import Source
 from ...reading.results.meaning.cells import mapped
 from ...reading.results.places.spelling import loose_key
 from ..site import Site
 from .matching import SAME, shifts
+from .model import Investigation
 from .positions import is_excluded, lies_on, xy_of
 
 DONE, MOVED, AWAITED, UNUSED, UNPLANNED = STATES = (
@@ -71,8 +73,10 @@ def _taken(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> pd.
 
 
 def _dates(rows: pd.DataFrame, key: str) -> pd.Series:
-    dated = rows[rows["date"] != ""].drop_duplicates([key, "date"])
-    return dated.groupby(key)["date"].agg("; ".join).astype(object)
+    dates: dict[int, list[str]] = {}
+    for number, date in rows.loc[rows["date"] != "", [key, "date"]].drop_duplicates().to_numpy():
+        dates.setdefault(number, []).append(date)
+    return pd.Series({number: "; ".join(own) for number, own in dates.items()}, dtype=object)
 
 
 def _with_status(site: Site, planned: pd.DataFrame) -> pd.DataFrame:
@@ -132,11 +136,16 @@ def _unplanned(site: Site, visits: pd.DataFrame, links: pd.DataFrame) -> pd.Data
     )
 
 
-def missing(planned: pd.DataFrame) -> list[Doubt]:
+def missing(results: Investigation) -> list[Doubt]:
     """The samples that a plan has on this ground, with no result and no spare in their place."""
-    if not len(planned):
-        return []
-    rows = planned[(planned["status"] == AWAITED) & planned["is_here"]]
+    planned, records = results.planned, results.records
+    # A tidy table remembers those of the plans that it was read with.
+    rows = records[records["reason"] == reasons.AWAITED].assign(file=results.name, source=-1)
+    rows = rows[~rows["location"].isin(results.visits["location"][results.visits["has_result"]])]
+    if len(planned):
+        awaited = planned[(planned["status"] == AWAITED) & planned["is_here"]]
+        rows = rows[~rows["location"].isin(planned["location"][planned["status"] != UNPLANNED])]
+        rows = pd.concat([awaited, rows[["location", "file", "source"]]]) if len(rows) else awaited
     if not len(rows):
         return []
     names = listing(rows["location"][rows["location"] != ""], 8) or f"in {rows['file'].iloc[0]}"

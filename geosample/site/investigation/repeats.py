@@ -15,8 +15,9 @@ from ...errors import InputError
 from ...messages import option
 from ...reading.results import reasons
 from ...reading.results.account.doubt import place_names
-from ...reading.results.meaning.cells import combined
+from ...reading.results.meaning.cells import combined, mapped
 from ...reading.results.model import Results
+from ...reading.results.places.spelling import depth_in, names_duplicate
 from .verdicts import CONCERN, EXCEEDS, INCONCLUSIVE, ratios, verdicts
 
 HIGHEST, LATEST = "highest", "latest"
@@ -43,12 +44,13 @@ def by_date(results: _Kind, rule: str) -> _Kind:
                 f"their column with {option('column', 'date=HEADING')}."
             )
         return results
-    table = table.assign(sample=_samples(table))
-    table = table[table.groupby("sample")["date"].transform("nunique") > 1]
+    table = table.assign(repeat=_samples(table))
+    table = table[table.groupby("repeat")["date"].transform("nunique") > 1]
     if not len(table):
         return results
     table = table.assign(verdict=verdicts(table))
-    is_earlier = _are_earlier(table)
+    as_read = results.fieldwork.visits.iloc[table["visit"]].set_axis(table.index)
+    is_earlier = _are_earlier(table, as_read["sample"] + " " + as_read["location"])
     if rule != LATEST:
         _say_highest(table, is_earlier)
         return results
@@ -56,18 +58,29 @@ def by_date(results: _Kind, rule: str) -> _Kind:
     return results.without(table[is_earlier], reasons.SUPERSEDED)
 
 
-def _are_earlier(table: pd.DataFrame) -> pd.Series:
-    """Than a conclusive result, whether 01/03/2025 has its day or its month first."""
+def _are_earlier(table: pd.DataFrame, names: pd.Series) -> pd.Series:
+    """Than a conclusive result, whether 01/03/2025 has its day or its month first.
+
+    ``names`` are each one's sample and location as written, which may show it to be no repeat.
+    """
+    depth = mapped(table["sample"].where(table["sample"] != "", names), depth_in)
+    # Coordinates that three locations share may be only the site's.
+    is_shared = table.groupby("place")["location"].transform("nunique") > 2
+    repeat = combined(
+        table["repeat"],
+        np.where(table["depth_to"].isna(), depth, ""),
+        table["location"].where(is_shared, ""),
+    )
     days = ["day", "other_day"]
-    conclusive = table[table["verdict"] != INCONCLUSIVE].dropna(subset=days)
-    latest = conclusive.sort_values(days).groupby("sample")[days].last()
-    later = latest.reindex(table["sample"]).to_numpy()
-    return pd.Series((table[days].to_numpy() < later).all(axis=1), table.index)
+    can_supersede = (table["verdict"] != INCONCLUSIVE) & ~mapped(names, names_duplicate, bool)
+    candidates = table.assign(repeat=repeat)[can_supersede].dropna(subset=days)
+    later = candidates.sort_values(days).groupby("repeat")[days].last().reindex(repeat)
+    return pd.Series((table[days].to_numpy() < later.to_numpy()).all(axis=1), table.index)
 
 
 def _say_highest(table: pd.DataFrame, is_earlier: pd.Series) -> None:
     found = table["value"].where(table["detected"], 0)
-    is_higher = found > found.mask(is_earlier).groupby(table["sample"]).transform("max")
+    is_higher = found > found.mask(is_earlier).groupby(table["repeat"]).transform("max")
     message = (
         f"{listing(dict.fromkeys(place_names(table)), 6)} had samples from one depth on several "
         f"dates, and the highest result counts; if the ground was cleaned up in between, set "
@@ -85,12 +98,12 @@ def _say_latest(table: pd.DataFrame, is_earlier: pd.Series) -> None:
             f"{listing(dict.fromkeys(place_names(cleared)), 8)}.",
         )
     rest = table[~is_earlier]
-    if len(unclear := rest[rest.groupby("sample")["date"].transform("nunique") > 1]):
+    if len(unclear := rest[rest.groupby("repeat")["date"].transform("nunique") > 1]):
         warn(
             "latest-unclear",
             f"The highest result counts at {listing(dict.fromkeys(place_names(unclear)), 6)}, "
-            "since the latest is inconclusive, or the dates do not tell which it is; write each "
-            "as in 2025-03-01.",
+            "since the latest is inconclusive, or is named like a duplicate or another sample, or "
+            "the dates do not tell which it is; write each as in 2025-03-01.",
         )
 
 

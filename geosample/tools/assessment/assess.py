@@ -172,7 +172,7 @@ def _findings(
             for analyte, (unit, limit) in analytes.iterrows():
                 rows = held[held["analyte"] == analyte]
                 if is_incremental:
-                    increments.check_one_depth(rows)
+                    increments.check_alike(rows)
                 independent = evidence.highest(rows)
                 others = rows.drop(independent.index)
                 deeper += len(others)

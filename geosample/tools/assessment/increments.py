@@ -27,6 +27,7 @@ from .evidence import MOSTLY
 _REPLICATE_ID = r"(?i)^(.+?)[-_ ]?R(?:ep)?[-_ ]?\d+$"
 _SUFFIXED_ID = r"(?i)^(.+?)(?:[-_ .](?:\d{1,2}|[A-Z])|(?<=\d)[A-Z])$"  # DU1-2, North_A, DU1B
 _NUMBERED_UNIT = r"(?i)(?<![A-Z])([DS]U[-_ ]?\d+)"
+_ONE_CAMPAIGN = 14  # days
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,14 @@ def _flaws(site: Site, table: pd.DataFrame, increments: pd.DataFrame | None) -> 
     return []
 
 
-def check_one_depth(replicates: pd.DataFrame) -> None:
+def check_alike(replicates: pd.DataFrame) -> None:
+    if replicates["day"].max() - replicates["day"].min() > _ONE_CAMPAIGN:
+        warn(
+            "replicates-of-several-dates",
+            f"{listing(replicates['location'].unique(), 6)} were taken over {_ONE_CAMPAIGN} days "
+            "apart, and share one mean; if the ground changed in between, assess only the later "
+            f"ones, or give both rounds the same IDs and set {option('repeats', 'latest')}.",
+        )
     if len(replicates.drop_duplicates(["depth_from", "depth_to"])) > 1:
         raise InputError(
             f"{listing(replicates['location'].unique(), 6)} are from different depths, and so are "

@@ -22,7 +22,7 @@ from ...site import account
 from ...site.investigation.placing import placed
 from ...site.results import ResultOptions
 from .proposal import proposed_profile
-from .tidy import tidy_table
+from .tidy import tidy_table, with_awaited
 
 _LAYOUTS = {
     "long": "a row for each result",
@@ -54,7 +54,7 @@ def read_results(job: Job, observations: Any, *, options: ResultOptions) -> Resu
         results = placed(site, read, whole=True)
     for question in questions:
         warn("question", question)
-    table = tidy_table(read, results.visits)
+    table = with_awaited(tidy_table(read, results.visits), results.planned)
     doubts = account.close_account(site, results, options.accept, for_verdict=True)
     summary = {
         "n": len(results.records),

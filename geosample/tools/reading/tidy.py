@@ -17,6 +17,7 @@ from ...reading.results.account.limits import Compared
 from ...reading.results.model import Results
 from ...reading.results.places.labels import LABELS
 from ...reading.set_aside import LEFT_OUT
+from ...site.investigation.reconciliation import AWAITED
 
 
 def tidy_table(results: Compared, visits: pd.DataFrame) -> pd.DataFrame:
@@ -52,6 +53,17 @@ def tidy_table(results: Compared, visits: pd.DataFrame) -> pd.DataFrame:
         }
     )
     return table.assign(detected=table["detected"].where(records["reason"] != reasons.EMPTY, ""))
+
+
+def with_awaited(table: pd.DataFrame, planned: pd.DataFrame) -> pd.DataFrame:
+    """With a row for each planned sample with no result, so that the next tool misses it too."""
+    if not len(planned) or not len(names := planned["location"][planned["status"] == AWAITED]):
+        return table
+    # A row with no number in it would be taken for a note under the table.
+    rows = pd.DataFrame({"location": names, LEFT_OUT: reasons.AWAITED, "row": 0})
+    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    table = pd.concat([table, rows], ignore_index=True)
+    return table.fillna(dict.fromkeys(texts, ""))
 
 
 def _filled(table: pd.DataFrame) -> dict[str, pd.Series]:

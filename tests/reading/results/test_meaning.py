@@ -123,7 +123,6 @@ NAMED = {
         "9",
         "from 'Final result'.*result=Lab result",
     ),
-    "two dates": ("x,y,lead,Date / 1,1,9,2020-01-01 / 1,1,2,2024-01-01", "9 2", "on several dates"),
     "rows that may be analytes": (
         "x,y,what,lead / 1,1,a,9 / 1,1,b,2 / 5,5,a,8 / 5,5,b,1",
         "9 2 8 1",

@@ -14,7 +14,7 @@ import pandas as pd
 from ....base.arrays import Array
 from ...layer import Layer
 from ...values import is_missing
-from ...vocabulary.keys import key, stem
+from ...vocabulary.keys import key
 from ...vocabulary.text import folded
 from .cells import Column, having
 
@@ -90,8 +90,8 @@ def sample_date_column(found: list[Column]) -> Column | None:
 
 
 def _name(column: Column) -> str:
-    """Its heading, without a format such as dd/mm/yyyy."""
-    return re.sub("(dd|mm|yy){3,}$", "", stem(column.heading))
+    """Its heading, without a format such as dd/mm/yyyy. Other words in brackets count."""
+    return re.sub("(dd|mmm?|yy|tt|jj|aa){3,}(hhmm(ss)?)?$|utc$", "", key(column.heading))
 
 
 def _holds_answers(column: Column) -> bool:

@@ -77,20 +77,32 @@ class Join:
 
 def our_names(found: list[Column]) -> list[Column]:
     """The results' columns that could hold IDs."""
-    named = having(found, "location") + having(found, "sample")
+    named = having(found, "location") + having(found, "sample") + having(found, "composite_id")
     return named or [column for column in having(found, "") if not column.is_numeric]
 
 
 def best_join(
-    ours: list[Column], table: OtherTable, theirs: list[Column], among: Array | None = None
+    ours: list[Column],
+    table: OtherTable,
+    theirs: list[Column],
+    among: Array | None = None,
+    *,
+    loosely: bool = False,
 ) -> Join | None:
     """The pair of columns that matches most rows, ``among`` some of the other table's."""
+    known = {
+        other: Names(other.each() if among is None else np.where(among, other.each(), ""))
+        for other in theirs
+    }
+    pairs = [(column, other) for other in theirs for column in ours]
     joins = []
-    for other in theirs:
-        names = Names(other.each() if among is None else np.where(among, other.each(), ""))
-        for column in ours:
-            rows, is_loose = column.each(names.find, int).reshape(-1, 2).T
-            joins.append(Join(column, table, other, rows, is_loose > 0))
+    for column, other in pairs:
+        rows = column.each(known[other].find_exactly, int)
+        joins.append(Join(column, table, other, rows, np.zeros(len(rows), dtype=bool)))
+    is_complete = any((join.rows >= 0).all() for join in joins)
+    for column, other in pairs if loosely and not is_complete else ():
+        rows, is_loose = column.each(known[other].find, int).reshape(-1, 2).T
+        joins.append(Join(column, table, other, rows, is_loose > 0))
     best = max(joins, key=lambda join: join.merit, default=None)
     return best if best is not None and (best.rows >= 0).any() else None
 
@@ -104,10 +116,6 @@ def from_samples(found: list[Column], table: OtherTable) -> list[Column] | None:
     join = best_join(our_names(found), table, naming)
     if join is None:
         _ask_of_repeats(found, table)
-        return None
-    # Another spelling may be of another depth, and nothing later could tell.
-    join = replace(join, rows=np.where(join.is_loose, -1, join.rows))
-    if (join.rows < 0).all():
         return None
     join.ours.role = join.ours.role or "sample"
     join.ours.note = f"joined to {join.theirs.heading!r} of {table.layer.name}"

@@ -13,6 +13,7 @@ from ....base.arrays import Array
 from ....base.units import FOOT
 from ... import columns
 from ...formats.plans.columns import UNKNOWN as UNKNOWN
+from ...values import is_missing
 from ...vocabulary.text import folded
 from ..meaning import flags
 from ..meaning.cells import Column, having
@@ -41,6 +42,7 @@ _OF_COMPOSITES = {
 _OF_REPLICATES = {"unit_id": ("unitid", "decisionunit", "du"), "replicate": ("replicate",)}
 LABELS = (*_OF_PLANS, *_OF_COMPOSITES, *_OF_REPLICATES, "surface")
 _METRIC_WEIGHT = {"weightft2": FOOT**2, "weightft": FOOT}
+_MIXED, _SINGLE = (COMPOSITE, "comp", "c"), ("grab", "discrete", "single", "g", "d")
 _SPARE_ID = re.compile(r"(^|-)SPARE\d+$", re.IGNORECASE)
 
 
@@ -63,18 +65,28 @@ def plan_columns(found: list[Column], design: str | None = None) -> dict[str, Co
     if pit and "wall" in set(pit["surface"].each()):
         labels |= pit
     of_composites = first(_OF_COMPOSITES)
-    if "composite_id" in of_composites and _says_whether(of_composites["composite_id"]):
+    named = of_composites.get("composite_id")
+    if named and columns.key(named.heading) == COMPOSITE and says_whether(named):
         del of_composites["composite_id"]
     if design == ANY or INCREMENTAL in {design, *stated}:
         return labels | of_composites | first(_OF_REPLICATES)
     return labels | of_composites if "composite_id" in of_composites else labels
 
 
-def _says_whether(column: Column) -> bool:
+def says_whether(column: Column) -> bool:
     """A column Composite of yes and no, or of grab and composite, names none."""
-    words = [word for word in column.words if not word.isdigit() or len(column.words) <= 2]
-    kinds = ("grab", "discrete", COMPOSITE)
-    return any(flags.yes_or_no(word) is not None or folded(word) in kinds for word in words)
+    return column.share(lambda word: is_composite(word) is not None) == 1
+
+
+def is_composite(word: str) -> bool | None:
+    """What a cell says, if it says just that."""
+    text = folded(word)
+    return True if text in _MIXED else False if text in _SINGLE else flags.yes_or_no(word)
+
+
+def _composite_name(word: str) -> str:
+    """A single sample's cell may hold a placeholder. One letter may well be a name."""
+    return "" if is_missing(word) or (len(word) > 1 and is_composite(word) is False) else word
 
 
 def design_of(word: str) -> str:
@@ -90,7 +102,8 @@ def claim(found: list[Column], design: str | None) -> dict[str, Column]:
     """Give a plan's columns among the results their roles, so that none is read as an analyte."""
     labels = plan_columns(found, design)
     for label, column in labels.items():
-        column.role = "sample" if label == "composite_id" and not having(found, "sample") else label
+        names_samples = label == "composite_id" and not having(found, "sample", "location")
+        column.role = "sample" if names_samples else label
     return labels
 
 
@@ -105,6 +118,8 @@ def table_of(labels: dict[str, Column], count: int) -> pd.DataFrame:
     texts = {name: labels[name].each() if name in labels else blank for name in LABELS}
     if "design" in labels:
         texts["design"] = labels["design"].each(design_of)
+    if "composite_id" in labels:
+        texts["composite_id"] = labels["composite_id"].each(_composite_name)
     if "weight" in labels and (size := _METRIC_WEIGHT.get(columns.key(labels["weight"].heading))):
         weights = pd.to_numeric(texts["weight"], errors="coerce") * size
         texts["weight"] = np.where(np.isnan(weights), "", weights.astype(str))

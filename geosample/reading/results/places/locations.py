@@ -245,10 +245,10 @@ def _take_details(table: Listing, found: list[Column], lacking: list[Column]) ->
     for join in table.joins:
         join.ours.role = join.ours.role or "location"
         join.ours.note = f"joined to {join.theirs.heading!r} of {table.table.layer.name}"
-    if (join := table.of_points) is not None:
-        _require_one_position(join, table.places)
-        if join.is_by_sample:
-            found += join.borrowed(join.details(lacking))
+    if (points := table.of_points) is not None:
+        _require_one_position(points, table.places)
+        if points.is_by_sample:
+            found += points.borrowed(points.details(lacking))
 
 
 def _locations(found: list[Column], tables: list[Listing], count: int) -> Array:

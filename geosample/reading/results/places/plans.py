@@ -45,20 +45,28 @@ class Listing:
     @cached_property
     def of_composites(self) -> Join | None:
         """By the IDs that a laboratory reports, if the rows are increments."""
-        jars = self._labels.get("composite_id")
-        return best_join(self.ours, self.table, [] if jars is None else [jars], self.is_placed)
+        jars = [self._labels["composite_id"]] if "composite_id" in self._labels else []
+        return best_join(self.ours, self.table, jars, self.is_placed, loosely=True)
 
     @cached_property
     def _names(self) -> list[Column]:
-        return [column for column in self.table.names() if column not in self._labels.values()]
+        """A plan's other columns name other things, as ``serves`` does the results before it."""
+        others = [column for column in self.table.names() if column not in self._labels.values()]
+        if self._is_plan and (own := [one for one in others if one.heading == "sample_id"]):
+            return own
+        return [column for column in others if column.heading != "serves"]
+
+    @property
+    def _is_plan(self) -> bool:
+        return bool((self._described["design"] != "").any())
 
     @cached_property
     def of_points(self) -> Join | None:
-        return best_join(self.ours, self.table, self._names, self.is_placed)
+        return best_join(self.ours, self.table, self._names, self.is_placed, loosely=True)
 
     @property
     def joins(self) -> list[Join]:
-        return [join for join in (self.of_composites, self.of_points) if join is not None]
+        return [join for join in (self.of_points, self.of_composites) if join is not None]
 
     @property
     def _naming(self) -> Column | None:
@@ -68,7 +76,7 @@ class Listing:
     def source(self) -> Source:
         if self.is_existing:
             return Source.EXISTING
-        if (self._described["design"] != "").any():
+        if self._is_plan:
             return Source.PLAN
         is_of_samples = self._naming is not None and self._naming.role == "sample"
         return Source.SAMPLES if is_of_samples else Source.LOCATIONS

@@ -12,6 +12,7 @@ from ..meaning.depths import is_depth
 _GAP = re.compile(r"[\s_/.:#@(\[–—-]+")
 _NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d)-|-(?!\d)")
 _DUPLICATE = re.compile(r"dup(licate)?|fd")
+_DEPTH_IN_ID = re.compile(r"(\d+[.,]\d+|[(@] ?\d[-\d ]*|\d+ ?(c?m|ft|'))[ a-z')]*$")
 _LONGEST = 80  # letters of an ID that may end in a depth
 
 
@@ -30,13 +31,23 @@ def loose_key(word: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", joined)
 
 
+def depth_in(word: str) -> str:
+    """The end of an ID, if it looks like a depth."""
+    return match[1] if (match := _DEPTH_IN_ID.search(word)) else ""
+
+
+def names_duplicate(word: str) -> bool:
+    return any(map(_DUPLICATE.fullmatch, re.findall(r"[^\W\d_]+", folded(word))))
+
+
 def _stems(word: str) -> list[str]:
     """What is left without a depth, or the mark of a duplicate. A bare number may be anything.
 
     >>> _stems("S001 (0-0.5)"), _stems("S001-DUP"), _stems("S001-2")
     (['s001 (0', 's001'], ['s001'], [])
     """
-    text, stems = folded(word)[:_LONGEST].rstrip(")]"), []
+    text = folded(word)[:_LONGEST].rstrip(")]")
+    stems: list[str] = []
     for gap in _GAP.finditer(text):
         end = text[gap.end() :]
         is_decimal_point = gap[0] == "." and text[gap.start() - 1 : gap.start()].isdigit()
@@ -64,10 +75,13 @@ class Names:
             loose = loose_key(key)
             self._loose[loose] = -1 if loose in self._loose else position
 
+    def find_exactly(self, word: str) -> int:
+        return self._exact.get(id_key(word), -1)
+
     def find(self, word: str) -> Match:
         """A loose spelling that fits two IDs fits none."""
-        if not word or (key := id_key(word)) in self._exact:
-            return Match(self._exact[key] if word else -1, False)
+        if (position := self.find_exactly(word)) >= 0 or not word:
+            return Match(position, False)
         for spelling in (word, *_stems(word)):
             if (position := self._loose.get(loose_key(spelling), -1)) >= 0:
                 return Match(position, True)
