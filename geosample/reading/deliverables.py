@@ -58,6 +58,8 @@ def read_deliverable(source: Any, reading: Reading, known: tuple[str, ...] = ())
     results = as_layer(source, "the table of results", reading, points=True, column=column)
     if not isinstance(source, Layer):
         _require_no_layout(results, reading, can_be_crosstab=not results.has_shapes)
+    if is_path(source) and not results.has_shapes:  # as the tidy table in a GeoPackage has none
+        results = with_shapes(results, reading, Request(points=True))
     return Deliverable(results) if results.has_shapes else _upright(results, reading, _keys(known))
 
 

@@ -18,7 +18,7 @@ from ..reading.results.account.doubt import Doubt, place_names, raise_doubts
 from ..reading.results.account.doubts import doubts_of
 from ..reading.results.account.limits import Compared, are_above
 from ..reading.results.fieldwork import Source
-from .investigation import composites, reconciliation
+from .investigation import against_plan, composites
 from .investigation.model import Investigation
 from .investigation.positions import is_excluded, xy_of
 from .site import Site
@@ -42,11 +42,19 @@ def close_account(
     """
     ledger.note_ledger(results)
     _warn_of_unplaced(results)
-    reconciliation.give_notice(results.planned)
-    is_dug = is_excluded(site, xy_of(results.records))
+    against_plan.give_notice(results.planned)
+    if not for_verdict or results.levels is None:
+        against_plan.warn_of_awaited(results)
+    is_dug = are_excluded(site, results)
     _warn_of_excluded(results.records[is_dug])
     doubts = table_doubts(results, ~is_dug, for_verdict=for_verdict, of_means=of_means)
     return raise_doubts([*doubts, *more], accept)
+
+
+def are_excluded(site: Site, results: Investigation) -> Array:
+    """Which records are of ground that the user excluded. A pit's floor and walls remain."""
+    is_of_pit = (results.records["reason"] == reasons.EXCLUDED_PIT).to_numpy()
+    return is_excluded(site, xy_of(results.records)) & ~is_of_pit
 
 
 def table_doubts(
@@ -56,7 +64,7 @@ def table_doubts(
     is_ours = is_ours & ~_are_placeholders(results)
     doubts = doubts_of(results, is_ours, for_verdict=for_verdict)
     if for_verdict and results.levels is not None:
-        doubts += reconciliation.missing(results)
+        doubts += against_plan.doubts(results)
         doubts += [] if of_means else composites.hiding(results.records[is_ours], results.visits)
     return doubts
 
@@ -117,7 +125,7 @@ def figures(results: Investigation) -> dict[str, Any]:
         "columns_read": [vars(column) for column in results.columns],
         "left_out": ledger.other_matrices(results),
         "ledger": ledger.ledger(results),
-        **reconciliation.figures(results.planned),
+        **against_plan.figures(results.planned),
     }
 
 
@@ -129,7 +137,7 @@ def appendix(results: Investigation, doubts: list[Doubt]) -> dict[str, list[list
             ["Doubt", "Location", "Row", "Analyte", "Result", "Level", "Unit"],
             *_rows(doubts),
         ],
-        AGAINST_PLAN: reconciliation.rows(results.planned),
+        AGAINST_PLAN: against_plan.rows(results.planned),
         LEDGER: ledger.ledger_rows(results),
         f"How {results.name} was read": [["Column", "Read as", "Note"], *read],
     }

@@ -206,6 +206,53 @@ def test_only_existing_samples_with_no_result_are_still_to_come():
     assert voi(existing=second).summary["voi"] == voi().summary["voi"]
 
 
+@pytest.mark.parametrize(
+    "instead",
+    [
+        {"Matrix": "Concrete"},
+        {LEAD: "", "Zinc (mg/kg)": "", "Moisture (%)": 12},
+        {LEAD: ""},
+        {LEAD: "20 R"},
+        {"x": X - 30},
+        {"x": X + 1, "y": Y + 1},
+    ],
+)
+def test_what_is_no_result_of_a_planned_sample(survey, instead):
+    rows = drilled(survey).assign(Matrix="Soil", **{"Zinc (mg/kg)": 9}).to_dict("records")
+    rows[0] |= instead
+    limits = LIMITS | {"Zinc": "300 mg/kg"}
+    plan = screen(
+        SITE, pd.DataFrame(rows), locations=survey, limits=limits, exclude=ground((0, 0, 2, 2))
+    )
+    assert "missing-sample" in doubts(plan)
+
+
+def test_a_map_warns_of_what_a_verdict_doubts(survey):
+    results = by_id(survey["sample_id"][1:8], np.arange(20, 27))
+    assert "samples-awaited" in warnings(krige(SITE, results, locations=survey))
+
+
+def test_a_deeper_pit_is_not_cleared_by_the_samples_of_the_first():
+    dig = partial(gs.excavation_design, SITE, wall_spacing=100, floor_area=5000)
+    first, again = dig(depth=2).points, dig(depth=3).points
+    results = first[["sample_id", "x", "y"]].assign(**{LEAD: 20})
+    second = dig(depth=3, existing=first)
+    assert screen(SITE, results, locations=second).summary["reconciliation"]["done"] == 0
+    with pytest.raises(gs.InputError, match="more than one position or depth"):
+        screen(SITE, results, locations=[first, again])
+    shallow = results.assign(**{"Depth (m)": "0-1"})
+    assert states(screen(SITE, shallow, locations=again))["S-F01"] == "awaited"
+
+
+def test_the_floor_of_an_excluded_pit_is_still_judged():
+    pit = ground((40, 40, 60, 50))
+    plan = gs.excavation_design(pit, depth=2, wall_spacing=20, floor_area=100).points
+    excluded = partial(screen, SITE, locations=plan, exclude=pit)
+    values = np.where(plan["sample_id"] == "S-F01", 900, 20)
+    assert doubts(excluded(by_id(plan["sample_id"], values))) == ["off-site"]
+    assert doubts(excluded(by_id(plan["sample_id"][1:]))) == ["missing-sample"]
+
+
 def test_new_ids_repeat_none_of_a_plan(survey):
     plan = stepout(SITE, by_id(["S001", "S002"], [900, 20]), locations=survey)
     assert plan.points["sample_id"][0] == "S009"
@@ -220,10 +267,12 @@ def test_spares_count_only_once_they_have_a_result(survey):
     assert by_group.summary["n"] == 7
 
 
-def test_the_tidy_table_keeps_dates_qualifiers_and_missing_samples(survey):
+@pytest.mark.parametrize("suffix", ["csv", "gpkg"])
+def test_the_tidy_table_keeps_dates_qualifiers_and_missing_samples(survey, suffix):
     results = by_id(survey["sample_id"][:7], "20 J").assign(Date="1 March 2025")
-    gs.read_results(results, locations=survey).to_file("tidy.csv")
-    plan = screen(SITE, "tidy.csv")
+    gs.read_results(results, locations=survey).to_file(f"tidy.{suffix}")
+    plan = screen(SITE, f"tidy.{suffix}")
+    assert plan.points["x"][0] == pytest.approx(survey["x"][0])
     assert "1 planned sample (S008)" in plan.conclusion
     assert sheet(plan, "Results")[4] == ("S001", "2025-03-01", 20, "J")
 

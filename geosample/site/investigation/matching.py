@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import string
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
@@ -9,19 +11,20 @@ from scipy.spatial import cKDTree
 from ...base import phrases
 from ...base.arrays import Array
 from ...base.checks import listing
-from ...base.notices import note, warn
+from ...base.notices import warn
 from ...messages import option
 from ...reading.questions import ask
 from ...reading.results.fieldwork import Source
+from ...reading.results.meaning.cells import mapped
 from ...reading.results.places.labels import LABELS
-from ...reading.results.places.spelling import loose_key
+from ...reading.results.places.spelling import depth_in, loose_key
 from .bounding import reach
-from .positions import xy_of
+from .positions import is_of_pit, xy_of
 
 # In metres.
 SAME = 0.5  # a sample this near to its peg was taken there
 NEAR = 2.0  # one this near may be the peg's, under another name
-_FAR = 10.0  # one beyond this, and beyond half the plan's spacing, may only share its ID
+FAR = 10.0  # one beyond this, and beyond a quarter of the plan's spacing, may only share its ID
 _LOST = 1000.0  # coordinates this far from the peg are a slip
 _PLANS = (Source.PLAN, Source.SAMPLES)
 
@@ -61,9 +64,8 @@ def _without_slips(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame
     best = best.sort_values("source", kind="stable").drop_duplicates("visit", keep="last")
     best = best.join(visits[["x", "y", "has_result"]], on="visit")
     sharing = best.groupby(["x", "y"], dropna=False)
-    is_shared = (sharing["jar"].transform("nunique") > 1) & (
-        sharing["shift"].transform("max") > _FAR
-    )
+    is_shared = sharing["jar"].transform("nunique") > 1
+    is_shared &= sharing["shift"].transform("max") > FAR
     is_slip = best["x"].notna() & (is_shared | (best["shift"] > _LOST))
     if len(slips := best[is_slip & best["has_result"]]):
         warn(
@@ -80,17 +82,22 @@ def _without_slips(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame
 
 def _require_one_plan(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> None:
     """Two plans may both number from S001, and only a result's own coordinates tell which it is."""
-    placing = visits["source"].to_numpy()[links["visit"]]
-    is_unmeasured = links["shift"].isna() & (links["source"] == Source.PLAN)
-    is_elsewhere = (links["shift"] > SAME) & (links["source"] == placing)
-    has_rival = links.groupby(["visit", "source"])["table"].transform("nunique") > 1
-    is_sample = visits["has_result"].to_numpy()[links["visit"]]
-    if len(unclear := links[has_rival & is_sample & (is_unmeasured | is_elsewhere)]):
+    depths = ["depth_from", "depth_to"]
+    links = links.join(pegs[["x", "y", *depths]], on="peg")
+    rivals = links.groupby(["visit", "source"])
+    first = rivals[["table", "x", "y", *depths]].transform("first")
+    apart = np.hypot(*(xy_of(links) - xy_of(first)).T)
+    visit = visits.iloc[links["visit"]].set_axis(links.index)
+    is_placed_by_it = (links["source"] == visit["source"]) | links["is_whole"]
+    is_deeper = ((links[depths] - first[depths]).abs() > 0.01).any(axis=1) & (apart <= SAME)
+    is_unmeasured = np.isnan(apart) & (links["source"] == Source.PLAN)
+    is_unclear = ((apart > SAME) & is_placed_by_it) | is_deeper | is_unmeasured
+    if len(unclear := links[is_unclear & (links["table"] != first["table"]) & visit["has_result"]]):
         files = links["file"][links["visit"].isin(unclear["visit"])].unique()
         ask(
-            f"{listing(pegs['jar_name'][unclear['peg']].unique(), 6)} has more than one position, "
-            f"in {listing(files)}; give only the plan that these results are of, or give the "
-            "results their own coordinates."
+            f"{listing(pegs['jar_name'][unclear['peg']].unique(), 6)} has more than one position "
+            f"or depth, in {listing(files)}; give only the plan that these results are of, or "
+            "give the site, and results that have their own coordinates."
         )
 
 
@@ -109,7 +116,7 @@ def _without_namesakes(
 ) -> pd.DataFrame:
     """A result far from its peg was moved, unless the IDs are seen to be another round's too."""
     usual = _spacing(pegs).groupby(pegs["table"]).median()
-    is_far = links["shift"] > np.maximum(_FAR, links["table"].map(usual) / 2)
+    is_far = links["shift"] > np.maximum(FAR, links["table"].map(usual) / 4)
     jars = is_far.groupby([links["table"], links["jar"]]).agg(["any", "all"])
     is_reused = (jars["any"] & ~jars["all"]).groupby("table").any()
     far = jars["all"].groupby("table").agg(["sum", "mean"])
@@ -138,10 +145,12 @@ def _with_planned_spelling(
     own = visits.iloc[loose["visit"]]
     written = own["sample"].where(own["boring"] == "", own["boring"])
     pairs = (f"{name} for {meant}" for name, meant in zip(written, planned, strict=True))
+    has_depth = (mapped(written, depth_in) != "") & own["depth_to"].isna().to_numpy()
+    advice = " A depth in a name is not read; give it a column." if has_depth.any() else ""
     warn(
         "ids-spelled-otherwise",
         f"IDs of the results were taken for those of {listing(loose['file'].unique())}: "
-        f"{listing(dict.fromkeys(pairs), 4)}.",
+        f"{listing(dict.fromkeys(pairs), 4)}.{advice}",
     )
     visits = visits.copy()
     visits.loc[loose["visit"], "location"] = planned
@@ -173,17 +182,14 @@ def _beside(visits: pd.DataFrame, pegs: pd.DataFrame) -> pd.DataFrame:
     near = cKDTree(xy_of(visits)).query_ball_point(xy_of(pegs), radius)
     peg = pegs.iloc[np.repeat(np.arange(len(pegs)), [*map(len, near)])]
     visit = visits.iloc[[k for some in near for k in some]]
-    depths = [
-        table[end].to_numpy(float) for table in (visit, peg) for end in ("depth_from", "depth_to")
-    ]
-    is_stacked = pegs.duplicated(["x", "y"], keep=False)[peg.index].to_numpy()
-    is_unknown = np.isnan(depths[0] + depths[2]) & (
-        ~is_stacked | (peg["source"] == Source.EXISTING)
-    )
     links = peg[["table", "source", "jar", "file"]].assign(
         peg=peg.index, visit=visit.index, is_whole=False, is_loose=False
     )
-    return links[(reach(*depths) | is_unknown).to_numpy()].reset_index(drop=True)
+    top, bottom = visit[["depth_from", "depth_to"]].to_numpy(float).T
+    upper, lower = peg[["depth_from", "depth_to"]].to_numpy(float).T
+    # A pit may be dug deeper, and sampled again at the same places.
+    is_open = np.isnan(top + upper) & ~is_of_pit(peg)
+    return links[reach(top, bottom, upper, lower) | is_open].reset_index(drop=True)
 
 
 def _if_renamed(links: pd.DataFrame, free: pd.DataFrame, plan: pd.DataFrame) -> pd.DataFrame:
@@ -193,16 +199,22 @@ def _if_renamed(links: pd.DataFrame, free: pd.DataFrame, plan: pd.DataFrame) -> 
     names = free["location"][links["visit"]].to_numpy()
     planned = plan["name"][links["peg"]].to_numpy()
     if 2 * links["jar"].nunique() < min((~plan["is_spare"]).sum(), free["place"].nunique()):
-        is_alike = np.array([*map(_is_variant, names, planned)], dtype=bool)
-        links, names, planned = links[is_alike], names[is_alike], planned[is_alike]
-    pairs = [f"{name or 'one'} for {meant}" for name, meant in zip(names, planned, strict=True)]
-    if pairs:
-        (warn if names.any() else note)(
+        is_renamed = np.array([*map(_is_variant, names, planned)], dtype=bool)
+    else:
+        is_renamed = ~np.array([*map(_is_of_series, names, planned)], dtype=bool)
+    pairs = zip(names[is_renamed], planned[is_renamed], strict=True)
+    if said := dict.fromkeys(f"{name or 'one with no ID'} for {meant}" for name, meant in pairs):
+        warn(
             "joined-by-distance",
             f"Results within {phrases.length(NEAR, '.2g')} of a peg of {plan['file'].iloc[0]} were "
-            f"taken for its sample, though their IDs differ: {listing(dict.fromkeys(pairs), 4)}.",
+            f"taken for its sample, though their IDs differ: {listing(said, 4)}.",
         )
-    return links
+    return links[is_renamed]
+
+
+def _is_of_series(name: str, planned: str) -> bool:
+    """As S001 is of S013: the sample of another round, and no new name."""
+    return loose_key(name).rstrip(string.digits) == loose_key(planned).rstrip(string.digits) != ""
 
 
 def _is_variant(name: str, planned: str) -> bool:
@@ -218,18 +230,16 @@ def with_labels(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -
         return visits
     best = links[links["source"] > Source.EXISTING].sort_values("source", kind="stable")
     # Of the samples already taken, only a composite is worth knowing: it is no point.
-    existing = links[
-        (links["source"] == Source.EXISTING) & (pegs["size"].to_numpy()[links["peg"]] > 1)
-    ]
+    is_part = pegs["size"].to_numpy()[links["peg"]] > 1
+    existing = links[(links["source"] == Source.EXISTING) & is_part]
     best = pd.concat([best, existing]).drop_duplicates("visit")
     planned = pegs.iloc[best["peg"]].set_axis(best["visit"].to_numpy())
     is_counted = (planned["size"] > 1) | (planned["increment"] != "")
     is_whole = best["is_whole"].to_numpy(bool)
+    roles = np.where(is_whole, "composite", "increment")
     planned = planned.assign(
         increments=planned["increments"].mask(is_counted, planned["size"].astype(str)),
-        role=planned["role"].mask(
-            planned["size"] > 1, np.where(is_whole, "composite", "increment")
-        ),
+        role=planned["role"].mask(planned["size"] > 1, roles),
         increment=planned["increment"].mask(is_whole, ""),
     )[list(LABELS)]
     visits.loc[planned.index, list(LABELS)] = planned.where(planned != "", visits[list(LABELS)])

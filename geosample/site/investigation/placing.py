@@ -19,7 +19,8 @@ from . import borings, composites, matching, positions, reconciliation, repeats
 from .model import Investigation
 from .positions import xy_of
 
-_NO_RESULT = (reasons.EMPTY, reasons.REJECTED)
+# Of the ground that is wanted. Those that cannot be used have doubts of their own.
+_RESULTS = ("", reasons.NO_PLACE, reasons.UNREADABLE, reasons.NO_UNIT, reasons.OTHER_UNIT)
 _OF_VISITS = ("place", "location", "x", "y", "is_composite", "n_increments")
 
 
@@ -33,7 +34,9 @@ def placed(
     """
     fieldwork, records = results.fieldwork, results.records
     xy = positions.of_visits(site, results, strays_count=strays_count)
-    visits = fieldwork.visits.assign(x=xy[:, 0], y=xy[:, 1], has_result=_have_results(results))
+    tests = _tests(results)
+    has_result = fieldwork.visits.index.isin(tests["visit"])
+    visits = fieldwork.visits.assign(x=xy[:, 0], y=xy[:, 1], has_result=has_result)
     pegs, links = fieldwork.pegs, fieldwork.links
     if len(pegs):
         xy = positions.of_pegs(site, results)
@@ -52,25 +55,28 @@ def placed(
 
     planned, to_come = pd.DataFrame(), NO_POINTS.copy()
     if len(pegs):
-        planned, to_come = reconciliation.reconcile(site, visits, pegs, links)
+        planned, to_come = reconciliation.reconcile(site, visits, pegs, links, tests)
         planned = planned[planned["is_here"]] if site.is_parcel and not whole else planned
     visit = records["visit"].to_numpy(int)
     records = records.assign(**{name: visits[name].to_numpy()[visit] for name in _OF_VISITS})
     # The results of a sheet that was passed over are of no visit, and keep their names.
     records["location"] = records["location"].mask(visit < 0, results.records["location"])
     read = {one.name: getattr(results, one.name) for one in fields(Compared)}
-    read["records"] = _on_ground(site, results, records, whole=whole)
+    read["records"] = _on_ground(site, results, records, positions.is_of_pit(visits)[visit], whole)
     account = Investigation(
         **read, visits=visits, pegs=pegs, parts=parts, planned=planned, to_come=to_come
     )
     return repeats.by_date(account, results.repeats)
 
 
-def _have_results(results: Compared) -> Array:
+def _tests(results: Compared) -> pd.DataFrame:
+    """Each visit with each analyte that it has a result for, of those that the run judges."""
     records = results.records
-    is_result = ~(reasons.are_harmless(records) | records["reason"].isin(_NO_RESULT).to_numpy())
-    visit = records["visit"].to_numpy(int)[is_result]
-    return np.bincount(visit[visit >= 0], minlength=len(results.fieldwork.visits)) > 0
+    is_result = records["reason"].isin(_RESULTS) & (records["visit"] >= 0)
+    if results.levels is not None:
+        names = records["analyte"].unique()
+        is_result &= records["analyte"].isin([name for name in names if results.levels_of(name)])
+    return records.loc[is_result, ["visit", "analyte"]].drop_duplicates()
 
 
 def _planned_places(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> Array:
@@ -105,7 +111,7 @@ def _one_spelling(names: pd.Series, place: Array) -> pd.Series:
 
 
 def _on_ground(
-    site: Site, results: Compared, records: pd.DataFrame, *, whole: bool
+    site: Site, results: Compared, records: pd.DataFrame, is_of_pit: Array, whole: bool
 ) -> pd.DataFrame:
     """With the reasons that follow from where each result is."""
     reason, xy = records["reason"].to_numpy(object, copy=True), xy_of(records)
@@ -119,5 +125,6 @@ def _on_ground(
         is_other = is_known & ~positions.is_held(site, xy) & ~reasons.are_harmless(records)
         reason[is_other], xy[is_other] = reasons.OTHER_GROUP, np.nan
     reason[~is_known & (reason == "")] = reasons.NO_PLACE
-    reason[positions.is_excluded(site, xy) & (reason == "")] = reasons.EXCLUDED
+    is_dug = positions.is_excluded(site, xy) & (reason == "")
+    reason[is_dug] = np.where(is_of_pit[is_dug], reasons.EXCLUDED_PIT, reasons.EXCLUDED)
     return records.assign(reason=reason, x=xy[:, 0], y=xy[:, 1])

@@ -136,6 +136,11 @@ def lies_on(site: Site, xy: Array) -> Array:
     return is_held(site, xy) & ~is_excluded(site, xy)
 
 
+def is_of_pit(labelled: pd.DataFrame) -> Array:
+    """Whether visits or pegs are on the floor or a wall of an excavation."""
+    return labelled["surface"].isin(["floor", "wall"]).to_numpy()
+
+
 def holders(sites: list[Site], places: Array) -> Array:
     """How many of some groups each place, in their CRS, lies on."""
     count = np.zeros(len(places), dtype=int)

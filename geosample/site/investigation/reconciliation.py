@@ -2,70 +2,81 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from ...base import phrases, units
 from ...base.arrays import Array
-from ...base.checks import listing
-from ...base.notices import Notice, notify, warn
-from ...base.phrases import counted
-from ...messages import option
-from ...reading.results import reasons
-from ...reading.results.account.doubt import Doubt
 from ...reading.results.fieldwork import Source
 from ...reading.results.meaning.cells import mapped
 from ...reading.results.places.spelling import loose_key
 from ..site import Site
-from .matching import SAME, shifts
-from .model import Investigation
-from .positions import is_excluded, lies_on, xy_of
+from .bounding import HALF_SAMPLE
+from .matching import FAR, SAME, shifts
+from .positions import is_excluded, is_held, is_of_pit, xy_of
 
-DONE, MOVED, AWAITED, UNUSED, UNPLANNED = STATES = (
-    "done",
-    "moved",
-    "awaited",
-    "unused",
-    "unplanned",
-)
-_NOTABLE = 3.0  # metres of shift that a hand-held GPS would not explain
+STATES = ("done", "moved", "awaited", "unused", "unplanned")
+DONE, MOVED, AWAITED, UNUSED, UNPLANNED = STATES
+LISTED = "listed, with no result"
 _OF_PEGS = ["jar_name", "file", "table", "source", "series", "is_spare", "size", "x", "y"]
 _OF_PLANS = ["design", "role", "weight", "unsampled", "surface"]
 
 
 def reconcile(
-    site: Site, visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame
+    site: Site, visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame, tests: pd.DataFrame
 ) -> tuple[pd.DataFrame, Array]:
     """A row for each planned sample and unplanned place; and the existing samples to come.
 
+    ``tests`` pairs each ``visit`` with each ``analyte`` that it has a result for.
+
     A row has its first peg's columns, with ``location`` for its ID, and a ``status``, ``shift``,
     ``date`` and ``remark``. ``is_here`` if it is on this ground, or may be. ``series_size`` counts
-    the samples of its series, here or not.
+    the samples of its series, here or not. ``untested`` names the analytes that it lacks.
     """
-    xy, is_known = xy_of(pegs), pegs["x"].notna()
-    grounds = pegs.assign(is_here=lies_on(site, xy) | ~is_known, is_dug=is_excluded(site, xy))
-    jars = grounds[grounds["is_due"]].groupby("jar")
+    is_dug = is_excluded(site, xy_of(pegs)) & ~is_of_pit(pegs)
+    is_here = (is_held(site, xy_of(pegs)) & ~is_dug) | pegs["x"].isna()
+    pegs = pegs.assign(is_here=is_here, is_dug=is_dug)
+    jars = pegs[pegs["is_due"]].groupby("jar")
     planned = jars[_OF_PEGS + _OF_PLANS].first().rename(columns={"jar_name": "location"})
     planned = planned.assign(is_here=jars["is_here"].any(), is_dug=jars["is_dug"].all())
-    planned = _with_status(site, planned.join(_taken(visits, pegs, links)))
-    is_coming = (
-        (planned["source"] == Source.EXISTING) & planned["is_lacking"] & (planned["size"] == 1)
-    )
-    to_come = xy_of(planned[is_coming].dropna(subset="x").drop_duplicates(["x", "y"]))
+    sampled = links[visits["has_result"].to_numpy()[links["visit"]]]
+    sampled = _with_faults(site, visits, pegs, sampled)
+    planned = planned.join(_taken(sampled[sampled["fault"] == ""]))
+    planned = _with_status(site, planned.join(sampled.groupby("jar")["fault"].max()))
+    planned = _with_untested(planned, sampled[["jar", "visit"]].merge(tests))
+
+    is_point = (planned["source"] == Source.EXISTING) & (planned["size"] == 1)
+    coming = planned[is_point & planned["is_lacking"]].dropna(subset="x")
     rows = [_without_twins(planned)]
     if (pegs["source"] != Source.EXISTING).any() and len(others := _unplanned(site, visits, links)):
         rows.append(others)
-    return pd.concat(rows, ignore_index=True), to_come
+    return pd.concat(rows, ignore_index=True), xy_of(coming.drop_duplicates(["x", "y"]))
 
 
-def _taken(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
+def _with_faults(
+    site: Site, visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame
+) -> pd.DataFrame:
+    """Each link with its ``shift``, and the ``fault`` that keeps it from doing for its peg."""
+    peg, visit = pegs.iloc[links["peg"]], visits.iloc[links["visit"]]
+    is_composite = visit["is_composite"].to_numpy(bool)
+    shift = np.where(is_composite, 0, shifts(visits, pegs, links))
+    is_due = peg["is_here"].to_numpy(bool) & ~is_composite
+    faults = {
+        "taken off this ground": is_due & (shift > FAR) & ~is_held(site, xy_of(visit)),
+        "taken on excluded ground": is_due & is_excluded(site, xy_of(visit)) & ~is_of_pit(peg),
+        "taken above its planned depth": is_of_pit(peg)
+        & (visit["depth_to"].to_numpy() < peg["depth_from"].to_numpy() - 2 * HALF_SAMPLE),
+    }
+    return links.assign(
+        shift=shift,
+        fault=np.select(list(faults.values()), list(faults), ""),
+        size=peg["size"].to_numpy(),
+        is_composite=is_composite,
+        date=visit["date"].to_numpy(),
+    )
+
+
+def _taken(links: pd.DataFrame) -> pd.DataFrame:
     """Of each jar that has a result. A composite has one if all its increments have."""
-    links = links.assign(shift=shifts(visits, pegs, links)).join(pegs["size"], on="peg")
-    links = links.join(visits[["has_result", "is_composite", "date"]], on="visit")
-    links = links[links["has_result"]]
-    links = links.assign(shift=links["shift"].mask(links["is_composite"], 0))
     jars = links.groupby("jar")
     is_done = jars["is_composite"].any() | (jars["peg"].nunique() >= jars["size"].first())
     taken = {"is_done": True, "shift": jars["shift"].max(), "date": _dates(links, "jar")}
@@ -87,7 +98,7 @@ def _with_status(site: Site, planned: pd.DataFrame) -> pd.DataFrame:
     # Each remark replaces those before it.
     remarks = {
         "a spare stands in for it": is_lacking & (shortfall <= 0),
-        "listed, with no result": is_lacking & (planned["source"] == Source.LOCATIONS),
+        LISTED: is_lacking & (planned["source"] == Source.LOCATIONS),
         "off the site": ~is_done & ~planned["is_here"] & (not site.is_parcel),
         "on excluded ground": planned["is_dug"],
         "a spare": is_spare,
@@ -102,10 +113,24 @@ def _with_status(site: Site, planned: pd.DataFrame) -> pd.DataFrame:
     return planned.assign(
         series_size=(~is_spare).groupby(series[:2]).transform("sum"),
         status=status,
-        remark=remark,
+        remark=remark.mask(status == AWAITED, planned["fault"].fillna("")),
         date=planned["date"].fillna(""),
         is_lacking=is_lacking & (shortfall > 0),
     )
+
+
+def _with_untested(planned: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
+    """A sample lacks an analyte that most of its plan have. Each step-out has a list of its own."""
+    is_whole = (planned["source"] == Source.PLAN) & (planned["design"] != "stepout")
+    untested: dict[int, list[str]] = {}
+    for _, done in planned[is_whole & planned["is_done"].notna()].groupby("table"):
+        own = tests[tests["jar"].isin(done.index)].drop_duplicates(["jar", "analyte"])
+        for analyte, jars in own.groupby("analyte")["jar"]:
+            for jar in done.index.difference(jars) if 2 * len(jars) > len(done) else ():
+                untested.setdefault(jar, []).append(str(analyte))
+    names = np.array(["; ".join(untested.get(jar, ())) for jar in planned.index], dtype=object)
+    remark = planned["remark"].mask(names != "", "no result for " + names)
+    return planned.assign(untested=names, remark=remark)
 
 
 def _without_twins(planned: pd.DataFrame) -> pd.DataFrame:
@@ -115,7 +140,7 @@ def _without_twins(planned: pd.DataFrame) -> pd.DataFrame:
     ranked = planned.loc[authority.sort_values(kind="stable").index]
     first = ranked.groupby("key")[["table", "source", "x", "y"]].transform("first")
     is_apart = np.hypot(*(xy_of(ranked) - xy_of(first)).T) > SAME
-    is_survey = ~ranked["source"].isin([Source.EXISTING]) & (ranked["source"] != first["source"])
+    is_survey = (ranked["source"] != Source.EXISTING) & (ranked["source"] != first["source"])
     is_twin = (ranked["key"] != "") & (ranked["table"] != first["table"]) & (is_survey | ~is_apart)
     return planned[~is_twin.reindex(planned.index)].drop(columns="key")
 
@@ -124,97 +149,12 @@ def _unplanned(site: Site, visits: pd.DataFrame, links: pd.DataFrame) -> pd.Data
     planned = visits["place"].to_numpy()[links["visit"]]
     rows = visits[visits["has_result"] & ~(visits["place"].isin(planned) & (visits["place"] >= 0))]
     rows = rows.drop(index=links["visit"], errors="ignore")
-    rows = rows.assign(
-        key=rows["place"].where(rows["place"] >= 0, -1 - pd.factorize(rows["location"])[0])
-    )
+    by_name = -1 - pd.factorize(rows["location"])[0]
+    rows = rows.assign(key=rows["place"].where(rows["place"] >= 0, by_name))
     places = rows.groupby("key", sort=False)[["location", "x", "y"]].first()
     return places.assign(
         status=UNPLANNED,
         date=_dates(rows, "key").reindex(places.index, fill_value=""),
-        is_here=lies_on(site, xy_of(places)) | places["x"].isna(),
-        **dict.fromkeys(("file", "remark", *_OF_PLANS), ""),
+        is_here=is_held(site, xy_of(places)) | places["x"].isna(),
+        **dict.fromkeys(("file", "remark", "untested", *_OF_PLANS), ""),
     )
-
-
-def missing(results: Investigation) -> list[Doubt]:
-    """The samples that a plan has on this ground, with no result and no spare in their place."""
-    planned, records = results.planned, results.records
-    # A tidy table remembers those of the plans that it was read with.
-    rows = records[records["reason"] == reasons.AWAITED].assign(file=results.name, source=-1)
-    rows = rows[~rows["location"].isin(results.visits["location"][results.visits["has_result"]])]
-    if len(planned):
-        awaited = planned[(planned["status"] == AWAITED) & planned["is_here"]]
-        rows = rows[~rows["location"].isin(planned["location"][planned["status"] != UNPLANNED])]
-        rows = pd.concat([awaited, rows[["location", "file", "source"]]]) if len(rows) else awaited
-    if not len(rows):
-        return []
-    names = listing(rows["location"][rows["location"] != ""], 8) or f"in {rows['file'].iloc[0]}"
-    finding = f"There is no result for {counted(len(rows), 'planned sample')} ({names})"
-    given = "existing" if (rows["source"] == Source.EXISTING).all() else "locations"
-    remedy = f"supply the results or take those samples out of {option(given)}"
-    return [
-        Doubt("missing-sample", finding, remedy, rows[["location", "x", "y"]], analytes=frozenset())
-    ]
-
-
-def give_notice(planned: pd.DataFrame) -> None:
-    if not len(planned):
-        return
-    if len(moved := planned[planned["status"] == MOVED].sort_values("shift", ascending=False)):
-        each = (
-            f"{name} by {phrases.length(shift, '.3g')}".strip()
-            for name, shift in moved[["location", "shift"]].to_numpy()
-        )
-        message = (
-            f"{counted(len(moved))} moved from the planned place, and each counts where it was "
-            f"taken: {listing(each, 5)}."
-        )
-        is_notable = moved["shift"].max() > _NOTABLE
-        notify(Notice("samples-moved", "warning" if is_notable else "note", message))
-    idle = planned[(planned["source"] == Source.LOCATIONS) & (planned["status"] == UNUSED)]
-    for file, own in idle[idle["is_here"] & (idle["remark"] != "a spare")].groupby("file"):
-        warn(
-            "location-without-results",
-            f"These locations of {file} have no result: {listing(own['location'], 8)}.",
-        )
-
-
-def figures(planned: pd.DataFrame) -> dict[str, Any]:
-    """For a summary: the count of each status, and each sample's."""
-    if not len(planned):
-        return {}
-    columns = {"location": "sample_id", "file": "plan"}
-    table = planned[["location", "file", "status", "shift", "date", "remark"]].rename(
-        columns=columns
-    )
-    counts = {status: int((planned["status"] == status).sum()) for status in STATES}
-    samples = table.assign(shift=table["shift"].round(3)).to_dict("records")
-    return {"reconciliation": {**counts, "samples": samples}}
-
-
-def rows(planned: pd.DataFrame) -> list[list[str]]:
-    """The same as a table of text: what needs a look comes first."""
-    if not len(planned):
-        return []
-    order = planned["status"].map([AWAITED, MOVED, UNPLANNED, UNUSED, DONE].index)
-    planned = planned.iloc[np.argsort(order.to_numpy(), kind="stable")]
-    shift = units.shown(planned["shift"].where(planned["status"] == MOVED))
-    table = {
-        "Sample": planned["location"],
-        "Plan": planned["file"],
-        "Status": planned["status"],
-        phrases.heading("Moved by"): shift.map(lambda one: "" if np.isnan(one) else f"{one:,.1f}"),
-        "Sampled": planned["date"],
-        "Remark": planned["remark"],
-    }
-    filled = {heading: cells for heading, cells in table.items() if (cells != "").any()}
-    return [list(filled), *map(list, zip(*filled.values(), strict=True))]
-
-
-def sentence(summary: dict[str, Any]) -> str:
-    """Such as ``Against the plan: 18 done, 2 moved, 1 awaited.``, after a space."""
-    counts = summary.get("reconciliation")
-    if counts is None or not any(counts[status] for status in (MOVED, AWAITED, UNPLANNED)):
-        return ""
-    each = [f"{counts[status]:,} {status}" for status in STATES if counts[status]]
-    return f" Against the plan: {', '.join(each)}."

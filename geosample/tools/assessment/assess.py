@@ -19,7 +19,7 @@ from ...result import Result
 from ...running.job import Job
 from ...site import account
 from ...site.depths import Intervals, require_depths
-from ...site.investigation import reconciliation, repeats
+from ...site.investigation import against_plan, repeats
 from ...site.investigation.placing import placed
 from ...site.observations import RATIO_LABEL
 from ...site.results import ResultOptions, read_for_site, require_results
@@ -122,7 +122,7 @@ def assess(
         **account.figures(results),
     }
     wording.warn_of(found, summary)
-    conclusion = wording.conclusion(found, summary) + reconciliation.sentence(summary)
+    conclusion = wording.conclusion(found, summary) + against_plan.sentence(summary)
     result = Result(job.tool, site, summary, conclusion, are_sampled=True)
     _add_locations(result, table, judge.doubts, is_incremental=design == INCREMENTAL)
     summary["units"] = totals.unit_rows(found, list(outlines))

@@ -18,6 +18,7 @@ from ...site.investigation.model import Investigation
 
 UNKNOWN, BALANCED, JUDGEMENTAL = "not stated", "balanced", "judgemental"
 _SAME_WEIGHT = 1.05
+_BARE_FORMATS = (".gpx", ".dxf")  # a plan that was written so, or passed through a GPS, says little
 _MOST_UNSAMPLED = 0.1  # of the ground, for a pass to speak for all of it
 
 
@@ -61,6 +62,9 @@ def flaws(results: Investigation, table: pd.DataFrame, chosen: str) -> list[str]
     if table["is_composite"].nunique() > 1:
         return ["composites and single samples share one mean"]
     design = next(iter(table["design"]), "")
+    files = results.pegs["file"] if len(results.pegs) else ()
+    if not design and any(name.lower().endswith(_BARE_FORMATS) for name in set(files)):
+        design = labels.UNKNOWN
     if chosen != "auto" or design not in (*labels.PURPOSIVE, labels.UNKNOWN):
         return []
     made = "does not say how its samples were placed or weighted"

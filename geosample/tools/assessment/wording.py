@@ -11,7 +11,7 @@ from ...base.phrases import amount, counted, exact, whole_percent
 from ...messages import option
 from ...reading.results.account.doubt import Doubt
 from ...reading.results.places.labels import INCREMENTAL
-from ...site.investigation import composites, reconciliation, repeats
+from ...site.investigation import against_plan, composites, repeats
 from ...stats.ucl.analysis import LABELS
 from ..screening.screen_wording import INTERVAL_RULE
 from .finding import FAIL, PASS, TOO_FEW, Finding, label
@@ -111,7 +111,7 @@ def units_conclusion(summary: dict[str, Any]) -> str:
         sentences.append(f"Not assessed: {listing(failed)}.")
     rows = [(_row_name(row), row) for row in summary["analytes"]]
     sentences += _reservations(rows) + _of_composites(summary)
-    return " ".join(sentences) + reconciliation.sentence(summary)
+    return " ".join(sentences) + against_plan.sentence(summary)
 
 
 def _row_name(row: dict[str, Any]) -> str:

@@ -23,7 +23,7 @@ from ...running.design import Design
 from ...running.job import Job
 from ...site import Site, account
 from ...site.clearance import inside_obstacles
-from ...site.investigation import reconciliation
+from ...site.investigation import against_plan
 from ...site.investigation.model import Investigation
 from ...site.investigation.sampled import investigation_of, sampled_points
 from ...site.points import Points, place_points
@@ -115,7 +115,7 @@ def evaluate(
 def _add_account(result: Result, results: Investigation) -> None:
     account.close_account(result.site, results, None, for_verdict=False)
     result.summary |= account.figures(results)
-    result.conclusion += reconciliation.sentence(result.summary)
+    result.conclusion += against_plan.sentence(result.summary)
     result.appendix |= account.appendix(results, [])
 
 

@@ -12,7 +12,7 @@ from ...base.checks import listing
 from ...base.notices import note
 from ...base.phrases import counted, exact, times
 from ...result import Result, Rows
-from ...site.investigation import composites, reconciliation, repeats
+from ...site.investigation import against_plan, composites, repeats
 from ...site.investigation.verdicts import EXCEEDS, INCONCLUSIVE
 
 _WORST_LOCATIONS, _MOST_ROWS = 15, 5_000
@@ -78,7 +78,7 @@ def conclusion(summary: dict[str, Any]) -> str:
         sentences.append(f"Not screened, for want of a screening level: {listing(names, 5)}.")
     if n := summary["n_composites"]:
         sentences.append(f"Composites among the locations: {n:,}. {composites.HIDING}")
-    return " ".join(sentences) + reconciliation.sentence(summary)
+    return " ".join(sentences) + against_plan.sentence(summary)
 
 
 def note_gaps(summary: dict[str, Any]) -> None:

@@ -19,7 +19,7 @@ from ...result import Features, FurtherLayer, Result
 from ...running.job import Job
 from ...site import Site, account
 from ...site.depths import Intervals, require_depths
-from ...site.investigation import reconciliation
+from ...site.investigation import against_plan
 from ...site.investigation.placing import placed
 from ...site.investigation.positions import lies_on
 from ...site.results import ResultOptions, only_points, read_for_site, require_results
@@ -108,7 +108,7 @@ def stepout_design(
         "exceedances": rows,
         **account.figures(counted),
     }
-    conclusion = wording.conclusion(len(xy), summary) + reconciliation.sentence(summary)
+    conclusion = wording.conclusion(len(xy), summary) + against_plan.sentence(summary)
     result = job.samples(xy, summary, conclusion, ids)
     result.columns |= _instructions(len(xy), found, outcomes, intervals)
     result.assumptions = wording.assumptions(rule, found, intervals, len(awaited), site.is_parcel)
@@ -202,6 +202,6 @@ def _overall(portfolio: Result) -> Result:
     rows = distinct_rows(list(portfolio.groups.values()))
     portfolio.summary["exceedances"] = rows
     portfolio.conclusion += wording.for_groups(portfolio.summary) + wording.caveats(rows)
-    portfolio.conclusion += reconciliation.sentence(portfolio.summary)
+    portfolio.conclusion += against_plan.sentence(portfolio.summary)
     portfolio.marks = stepout_map.overview(portfolio)
     return portfolio

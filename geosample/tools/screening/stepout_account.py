@@ -16,7 +16,7 @@ from ...result import Result
 from ...running.job import Region
 from ...site import Site, account
 from ...site.investigation.model import Investigation
-from ...site.investigation.positions import holders, is_excluded, is_held, lies_on, xy_of
+from ...site.investigation.positions import holders, is_held, lies_on, xy_of
 from ...site.investigation.verdicts import EXCEEDS, verdicts
 from . import stepout_wording as wording
 
@@ -93,7 +93,7 @@ def totals(
     own, distance = planned | (holders(whole, places) > 0), groups[0].summary["distance"]
     counted = _counted(results, own, distance, reasons.OFF_SITE)
     raised = {notice.code for group in groups for notice in group.notices}
-    is_ours = ~is_excluded(first, xy_of(results.records))
+    is_ours = ~account.are_excluded(first, results)
     doubts = account.table_doubts(counted, is_ours, for_verdict=True)
     raise_doubts([doubt for doubt in doubts if doubt.code not in raised], accept)
     exceeds, counts = _exceeds(results), wording.counts(distinct_rows(groups))

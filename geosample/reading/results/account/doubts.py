@@ -38,6 +38,11 @@ _LEFT_OUT = {
         f"give its place in the table or in {option('locations')}",
     ),
     reasons.OFF_SITE: ("off-site", "lies off the site", "check its coordinates and the outline"),
+    reasons.EXCLUDED_PIT: (
+        "off-site",
+        "is of the floor or a wall of a pit that was excluded",
+        f"screen the pit without {option('exclude')}",
+    ),
     reasons.NO_INTERVAL: (
         "outside-depths",
         "is in no depth interval",

@@ -70,7 +70,7 @@ class Join:
     def details(self, found: list[Column]) -> list[Column]:
         """The other table's columns that say what the results do not say of their samples."""
         lacking = [roles for roles in _DETAILS if not any(c.words for c in having(found, *roles))]
-        details = [column for roles in lacking for column in having(self.table.found, *roles)]
+        details = [c for roles in lacking for c in having(self.table.found, *roles) if c.words]
         dates = sample_date_column(self.table.found)
         return details if dates is None or sample_date_column(found) else [*details, dates]
 
