@@ -22,7 +22,7 @@ from .detection_options import (
     SPACING,
 )
 from .entries import Destination, Figure, Option, Part, Tool, key
-from .modelling import LOCATIONS
+from .modelling import FOR_PLACES
 
 _CHENG = (
     "Cheng, Chen, Lin and Chang (2006). Relative Efficiencies of Square, Triangular Grids and SSA "
@@ -181,7 +181,7 @@ EVALUATE = Tool(
     ),
     for_scripts=("prefix",),
     argument=Option("points", "points", "Points to check", "The points to check.", required=True),
-    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE, *FIELDWORK, LOCATIONS),
+    options=(RADII, *ELLIPSE, *PRIOR, *METHOD, options.CELL_SIZE, *FIELDWORK, *FOR_PLACES),
     figures=(
         *_COUNTS,
         *_FIELDWORK,

@@ -8,7 +8,7 @@ from ..messages import option
 from . import options
 from . import presentation as shown
 from .entries import Figure, Option, Tool, choice, key, rare
-from .modelling import LIMITS, MODEL, READING
+from .modelling import LIMITS, MODEL, READING, REPEATS
 
 _FUKUSHIMA = (
     "Fukushima, Yoneda, Morisawa and Bannai (2007). Examination of Fixing Method of Optimal "
@@ -87,6 +87,7 @@ MAPPING = Tool(
         *MODEL,
         replace(LIMITS, rare=True),
         *READING,
+        REPEATS,
     ),
     figures=(
         shown.N,

@@ -123,6 +123,9 @@ REPEATS = choice(
     rare=True,
 )
 LAYOUT = (LOCATIONS, *READING, ACCEPT, REPEATS)
+# For a tool that asks only where the results were taken.
+_OF_PLACES = ("matrix", "column", "profile", "layout", "header_row", "code")
+FOR_PLACES = (LOCATIONS, *(one for one in READING if one.name in _OF_PLACES))
 DEPTH_CORRELATION = rare(
     "depth_correlation",
     "number",

@@ -72,14 +72,16 @@ def place_points(
     whole: bool = False,
     strays_count: bool = True,
     is_main: bool = True,
+    spares: bool = False,
 ) -> Points:
     """The points of a source. A parcel of a portfolio takes only its own, unless ``whole``.
 
-    Without ``strays_count``, the caller says what becomes of those off the site.
+    Without ``strays_count``, the caller says what becomes of those off the site. Samples that are
+    existing or to be scored lack a plan's unused spares, unless ``spares``.
     """
     layer = as_layer(source, role, site.reading, points=True, column=column)
     is_existing = role == option("existing")
-    if is_existing or role == option("points"):
+    if (is_existing or role == option("points")) and not spares:
         layer = without_spares(layer)
     points = all_points(site, layer, site.reading, is_main=is_main, strict=not is_existing)
     if not len(points):

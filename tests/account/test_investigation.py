@@ -254,7 +254,8 @@ def test_the_floor_of_an_excluded_pit_is_still_judged():
 
 
 def test_new_ids_repeat_none_of_a_plan(survey):
-    plan = stepout(SITE, by_id(["S001", "S002"], [900, 20]), locations=survey)
+    results = pd.concat([by_id(["S001"]), table("Sample ID,x,y", ("A", 50, 50, 900))])
+    plan = stepout(SITE, results, locations=survey)
     assert plan.points["sample_id"][0] == "S009"
 
 
@@ -275,6 +276,12 @@ def test_the_tidy_table_keeps_dates_qualifiers_and_missing_samples(survey, suffi
     assert plan.points["x"][0] == pytest.approx(survey["x"][0])
     assert "1 planned sample (S008)" in plan.conclusion
     assert sheet(plan, "Results")[4] == ("S001", "2025-03-01", 20, "J")
+
+
+def test_points_with_unreadable_results_are_still_scored():
+    results = table("x,y", (10, 10, "1,250"), (50, 50, "2,500"))
+    plan = gs.evaluate(SITE, results, cell_size=20)
+    assert (plan.summary["n"], warnings(plan)) == (2, ["results-not-read"])
 
 
 def test_an_exceedance_on_a_border_is_one():

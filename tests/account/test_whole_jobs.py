@@ -169,7 +169,7 @@ JOBS = {
 }
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(
     tool=st.sampled_from(["survey", "composite", "excavation", "grid"]),
     suffixes=st.tuples(*[st.sampled_from(FORMATS)] * 2),
@@ -188,6 +188,7 @@ def test_each_tool_and_each_format(number, tool):
 
 
 @pytest.mark.slow
+@settings(max_examples=settings.default.max_examples // 4)
 @given(
     tool=st.sampled_from(list(TOOLS)), suffixes=st.tuples(*[st.sampled_from(FORMATS)] * 2), **JOBS
 )

@@ -179,12 +179,16 @@ def test_spares_and_existing_samples_change_no_sample():
     assert pickle.loads(pickle.dumps(plan)).points.equals(plan.points)
 
 
-def test_spares_that_are_scored_as_samples_are_pointed_out():
+def test_spares_are_not_scored_as_samples_but_are_kriged_at():
     site = local(box(0, 0, 60, 40))
     points = gs.survey_design(site, n=6, spares=2).points
     for given, count in ((points, 1), (points[points["role"] == "sample"], 0)):
-        said = gs.evaluate(site, given, radius=5).summary["warnings"]
-        assert sum("2 spares, counted here as taken" in text for text in said) == count
+        summary = gs.evaluate(site, given, radius=5).summary
+        assert summary["n"] == 6
+        assert sum("Left out 2 spares" in text for text in summary["warnings"]) == count
+    model = {"model": "exponential", "variance": 1, "scale": 20}
+    results = points[["x", "y"]].assign(lead=range(8))
+    assert len(gs.krige(site, results, points=points, **model).points) == 8
 
 
 def test_a_second_round_is_told_when_its_seed_repeats_the_first():

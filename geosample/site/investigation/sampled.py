@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...base.notices import warn
+from ...errors import InputError
 from ...messages import option
 from ...reading.layer import Layer
 from ...reading.questions import gathered
@@ -21,14 +23,22 @@ from .placing import placed
 from .positions import xy_of
 
 
-def investigation_of(site: Site, source: Any, locations: Any) -> Investigation | None:
-    """None if the source holds points alone, as a plan does."""
-    if locations is None:
-        layer = as_layer(source, option("points"), site.reading, points=True)
-        if not result_columns(layer):
-            return None
+def investigation_of(site: Site, source: Any, options: TableOptions) -> Investigation | None:
+    """None if the source holds points alone, as a plan does, or results that cannot be read."""
+    given = (options.locations, options.column, options.profile, options.layout, options.matrix)
+    if any(one is not None for one in (*given, options.header_row, options.code)):
+        return _read(site, source, options)
+    if not result_columns(as_layer(source, option("points"), site.reading, points=True)):
+        return None
+    try:
+        return _read(site, source, options)
+    except InputError as error:
+        warn("results-not-read", f"Every row counts, with a result or not. {error.message}")
+        return None
+
+
+def _read(site: Site, source: Any, options: TableOptions) -> Investigation:
     with gathered():
-        options = TableOptions(locations=locations)
         read = open_account(source, site.reading, options, ResultRequest(others=True), None)
     return placed(site, read, whole=False)
 

@@ -17,7 +17,7 @@ from ...messages import option
 from ...reading import columns
 from ...result import FurtherLayer, Result, Rows, Surface
 from ...running.job import Job
-from ...site.points import Points
+from ...site.points import Points, place_points
 from ...site.results import ResultOptions
 from ..model_choice import observed_model
 from ..modelling import Modelled, ModelOptions
@@ -88,7 +88,7 @@ def krige(
         )
         cells = covering_cells(site.shape, checks.positive("cell_size", size))
     else:
-        given, ids = job.given(points)
+        given, ids = job.given(place_points(site, points, option("points"), spares=True))
     found = observed_model(job, observations, source, stated, decision.threshold)
     decision, intervals = decision.against(found), found.observations.intervals
     summary = found.figures()

@@ -13,11 +13,12 @@ from ...base.arrays import distinct
 from ...base.notices import warn
 from ...base.phrases import rate as rate_text
 from ...catalogue.detection import EVALUATE
-from ...catalogue.modelling import LOCATIONS
+from ...catalogue.modelling import FOR_PLACES
 from ...catalogue.options import CELL_SIZE
 from ...criteria.miss import HotSpot
 from ...messages import option
 from ...plan import Plan
+from ...reading.results.account.opening import TableOptions
 from ...result import Result, Rows
 from ...running.design import Design
 from ...running.job import Job
@@ -51,7 +52,7 @@ def evaluate(
     cell_size: float | None,
     position_error: float,
     detection: float,
-    locations: Any,
+    options: TableOptions,
 ) -> Result:
     """Score any points: miss rates, missed ground, MMSD and the largest circle that can hide.
 
@@ -69,14 +70,14 @@ def evaluate(
         Hot spots dropped by the simulation.
     cell_size : float, optional
         Of the cells that MMSD is taken over, in metres.
-    locations : path, GeoDataFrame or table, optional
-        The plans that such a table's samples are of, as for `screen`.
+    locations, matrix, column, profile, layout, header_row, code : optional
+        For such a table, as for `screen`.
     """
     site = job.site
     like = HotSpot(1, shape, angle, position_error, detection)
     spots = [replace(like, radius=r) for r in checks.positives("radius", radius)]
     scoring.optional_spot(spots[0].radius if spots else None, like)
-    results = investigation_of(site, points, locations)
+    results = investigation_of(site, points, options)
     given, ids = job.given(points if results is None else sampled_points(results))
     undrillable = inside_obstacles(site, given.xy).sum()
     if undrillable:
@@ -106,7 +107,7 @@ def evaluate(
     result = job.samples(given.xy, summary, f"{lead} {wording.gap_sentence(summary)}", ids)
     if results is not None:
         _add_account(result, results)
-        result.given = partial(_sampled, points, locations)
+        result.given = partial(_sampled, points, options)
     result.tabulate = partial(_tables, trials)
     result.totals = partial(totals.of_points, prior, spots, method, trials, cell_size)
     return illustrated(result, likelihood, spots)
@@ -116,11 +117,14 @@ def _add_account(result: Result, results: Investigation) -> None:
     account.close_account(result.site, results, None, for_verdict=False)
     result.summary |= account.figures(results)
     result.conclusion += against_plan.sentence(result.summary)
-    result.appendix |= account.appendix(results, [])
+    group = f": {result.site.group}" if result.site.group else ""
+    result.appendix |= {
+        title + group: rows for title, rows in account.appendix(results, []).items()
+    }
 
 
-def _sampled(points: Any, locations: Any, site: Site) -> Points:
-    return sampled_points(checks.present(investigation_of(site, points, locations)))
+def _sampled(points: Any, options: TableOptions, site: Site) -> Points:
+    return sampled_points(checks.present(investigation_of(site, points, options)))
 
 
 def _tables(trials: int, result: Result) -> dict[str, Rows]:
@@ -157,7 +161,7 @@ def miss_rate(site: Any, points: Any, *, radius: float, **options: Any) -> float
 @cache
 def _rate_alone() -> Callable[..., Plan]:
     """`evaluate` for one radius, without the distances, which would take most of the time."""
-    options = tuple(option for option in EVALUATE.options if option not in (CELL_SIZE, LOCATIONS))
+    options = tuple(option for option in EVALUATE.options if option not in (CELL_SIZE, *FOR_PLACES))
     figures = tuple(replace(figure, within="") for figure in EVALUATE.figures)
     return Design(replace(EVALUATE, options=options, figures=figures), _miss_rate).public_function()
 
