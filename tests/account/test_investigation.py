@@ -374,7 +374,7 @@ def test_a_mere_mark_of_a_composite_is_said(heading, mark):
 def test_what_a_composite_of_five_can_hide(composites, value, codes):
     results = by_id(composites["composite_id"].unique(), value)
     plan = screen(SITE, results, locations=composites)
-    assert doubts(plan) == codes
+    assert (doubts(plan), set(plan.points["increments"])) == (codes, {5})
     assert "as many times as there are increments" in plan.conclusion
 
 

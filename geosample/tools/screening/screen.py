@@ -142,6 +142,8 @@ def located(every: pd.DataFrame, results: pd.DataFrame, doubts: list[Doubt]) -> 
     """A row for each place of some ``results``, with its name and the codes of its doubts."""
     locations = findings.by_location(results)
     locations.insert(0, "sample_id", _location_ids(every))
+    if results["is_composite"].any():
+        locations["increments"] = results.groupby("place")["n_increments"].first()
     return locations.assign(doubts=_codes(doubts).reindex(locations.index, fill_value=""))
 
 

@@ -31,6 +31,7 @@ _LOCATION_HEADINGS = {
     "clean_below": "Clean sample below",
     "exceeding": "Analytes that exceed",
     "inconclusive": "Inconclusive analytes",
+    "increments": "Increments",
     "doubts": "Doubts",
 }
 _KEY = [

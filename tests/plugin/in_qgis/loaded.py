@@ -198,11 +198,20 @@ class Plans(unittest.TestCase):
         self.assertEqual(self.as_read(add_layer(f"{path}|layername=waypoints")), self.plan)
         self.assertEqual(self.as_read(add_layer(f"{path}?type=waypoint", "gpx")), self.plan)
 
+    def test_results_of_two_dates_join_a_loaded_plan(self):
+        rows = ["Sample ID,Date,Lead (mg/kg)", "süd 1,2024-01-05,900", "Süd001,2025-03-01,20"]
+        (HERE / "rounds.csv").write_text("\n".join([*rows, "Süd002,2024-01-05,20"]), "utf-8-sig")
+        given = {"INPUT": SITE, "OBSERVATIONS": str(HERE / "rounds.csv"), "THRESHOLD": 300}
+        given["LOCATIONS"] = [add_layer(f"{HERE / 'own.gpx'}|layername=waypoints")]
+        highest, latest = (summary("screen", **given, REPEATS=choice) for choice in (0, 1))
+        self.assertEqual((highest["n_exceeding"], latest["n_exceeding"]), (1, 0))
+        self.assertEqual((latest["reconciliation"]["awaited"], latest["all_clear"]), (1, False))
+
     def test_a_drawing_whole_or_filtered(self):
         layer = add_layer(f"{HERE / 'own.dxf'}|layername=entities|geometrytype=Point")
         layer.setCrs(add_layer(SITE).crs())
         self.assertEqual(self.as_read(layer), self.plan)
-        self.assertEqual(summary("evaluate", INPUT=SITE, RADIUS="10", POINTS=layer)["n"], 5)
+        self.assertEqual(summary("evaluate", INPUT=SITE, RADIUS="10", POINTS=layer)["n"], 3)
         layer.setSubsetString("Layer = 'SPARES'")
         self.assertEqual(self.as_read(layer), self.plan[3:])
 

@@ -244,7 +244,8 @@ def _take_details(table: Listing, found: list[Column], lacking: list[Column]) ->
     """``lacking`` are the results' columns before any table added to them."""
     for join in table.joins:
         join.ours.role = join.ours.role or "location"
-        join.ours.note = f"joined to {join.theirs.heading!r} of {table.table.layer.name}"
+        joined = f"joined to {join.theirs.heading!r} of {table.table.layer.name}"
+        join.ours.note = "; ".join(filter(None, [join.ours.note, joined]))
     if (points := table.of_points) is not None:
         _require_one_position(points, table.places)
         if points.is_by_sample:
