@@ -70,14 +70,17 @@ def table_doubts(
 
 
 def _are_placeholders(results: Investigation) -> Array:
-    """The empty rows of spares, and of planned samples, for which the plan itself answers."""
+    """The empty rows of spares, of the samples that they replace, and of those a plan awaits."""
     visits = results.visits
     sources = np.append(results.pegs["source"] if len(results.pegs) else [], -1)
     is_planned = np.isin(sources[visits["peg"]], [Source.PLAN, Source.SAMPLES])
-    is_idle = ((is_planned | (visits["role"] == "spare")) & ~visits["has_result"]).to_numpy()
-    return (
-        is_idle[results.records["visit"]] & (results.records["reason"] == reasons.EMPTY).to_numpy()
-    )
+    is_spare, is_empty = visits["role"] == "spare", ~visits["has_result"]
+    # In a plan that was joined with its results, the spares of a group share its weight.
+    shortfall = ((visits["role"] == "sample") & is_empty).astype(int) - (is_spare & ~is_empty)
+    is_replaced = shortfall.groupby(visits["weight"]).transform("sum") <= 0
+    is_idle = is_empty & (is_planned | is_spare | (is_replaced & (shortfall > 0)))
+    records = results.records
+    return is_idle.to_numpy()[records["visit"]] & (records["reason"] == reasons.EMPTY).to_numpy()
 
 
 def _warn_of_unplaced(results: Compared) -> None:

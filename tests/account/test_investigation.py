@@ -227,6 +227,49 @@ def test_what_is_no_result_of_a_planned_sample(survey, instead):
     assert "missing-sample" in doubts(plan)
 
 
+@pytest.mark.parametrize("count", [1, 5, 8])
+def test_more_rejected_results_are_no_less_of_a_doubt(survey, count):
+    results = drilled(survey).assign(**{LEAD: ["20 R"] * count + ["20"] * (8 - count)})
+    run = partial(
+        screen, SITE, results.assign(zinc="9 mg/kg"), limits=LIMITS | {"Zinc": "99 mg/kg"}
+    )
+    assert "missing-sample" in doubts(run(locations=survey))
+    assert doubts(run()) == (["rejected"] if count == 8 else [])
+
+
+def test_each_lift_of_a_wall_needs_its_own_sample():
+    plan = gs.excavation_design(SITE, depth=2, lift=1, wall_spacing=100, floor_area=5000).points
+    depths = np.where(plan["surface"] == "wall", "0-1", "2-2.2")
+    results = by_id(plan["sample_id"]).assign(**{"Depth (m)": depths})
+    assert screen(SITE, results, locations=plan).summary["reconciliation"]["awaited"] == 4
+
+
+def test_soil_is_no_result_of_a_point_for_gas():
+    site = ground((0, 0, 30, 30))
+    soil = gs.statutory_design(site, risk="high").points
+    gas = gs.statutory_design(site, risk="high", substance="volatile").points
+    results = soil[["sample_id", "x", "y"]].assign(**{LEAD: 20})
+    assert doubts(screen(site, results, locations=gas)) == ["missing-sample"]
+    assert screen(site, results, locations=[soil, gas]).summary["all_clear"]
+
+
+def test_existing_samples_place_the_results_that_come_back_by_id():
+    results = table("Location,x,y,Depth (m)", ("A", 50, 50, "0-0.5", 900))
+    second = stepout(SITE, results).points
+    back = pd.DataFrame({"Location": second["sample_id"], LEAD: 20})
+    deep = stepout(SITE, pd.concat([results, back.assign(**{"Depth (m)": "0-1"})]), existing=second)
+    assert (deep.summary["n"], deep.summary["n_awaited"]) == (0, 0)
+    unknown = stepout(SITE, pd.concat([results, back]), existing=second)
+    assert (unknown.summary["n"], warnings(unknown)) == (3, ["neighbours-without-depth"])
+
+
+@pytest.mark.parametrize(
+    ("spares", "codes"), [([20, 20], []), ([20, None], ["no-screened-result"])]
+)
+def test_spares_stand_in_where_the_plan_was_joined_with_its_results(survey, spares, codes):
+    assert doubts(screen(SITE, survey.assign(**{LEAD: [None, None, *[20] * 6, *spares]}))) == codes
+
+
 def test_a_map_warns_of_what_a_verdict_doubts(survey):
     results = by_id(survey["sample_id"][1:8], np.arange(20, 27))
     assert "samples-awaited" in warnings(krige(SITE, results, locations=survey))
@@ -385,6 +428,20 @@ def test_increments_that_were_analysed_singly_are_points_and_settle_their_compos
         plan = stepout(SITE, pd.concat([jars, singles]), locations=composites)
         assert (doubts(plan), plan.summary["all_clear"]) == ([], is_clear)
     assert plan.summary["exceedances"][0]["location"] == "S001-1"
+
+
+def test_equal_increments_are_no_copies_of_a_composite_that_differs(composites):
+    jars = by_id(composites["composite_id"].unique(), [100, *[10] * 7])
+    results = pd.concat([jars, by_id(composites["sample_id"][:5], "<10")])
+    assert screen(SITE, results, locations=composites).summary["all_clear"]
+
+
+def test_a_composite_that_is_taken_again_under_another_name(composites):
+    again = composites.replace({"^S": "T"}, regex=True)
+    first = by_id(composites["composite_id"].unique(), 900).assign(Date="2024-01-01")
+    second = by_id(again["composite_id"].unique(), 20).assign(Date="2025-01-01")
+    run = partial(screen, SITE, pd.concat([first, second]), locations=[composites, again])
+    assert (run().summary["n_exceeding"], run(repeats="latest").summary["all_clear"]) == (8, True)
 
 
 # Dates

@@ -13,7 +13,7 @@ from ..layer import Layer
 class Source(IntEnum):
     """What says where a sample is. The later it stands here, the likelier it was drilled there."""
 
-    EXISTING = 0  # samples already taken, which give no result its place
+    EXISTING = 0  # samples already taken, which place only the results that nothing else does
     PLAN = 1  # one that geosample made
     SAMPLES = 2  # a list of samples, which may be a plan or a survey of the pegs
     LOCATIONS = 3  # a list of locations, which may well hold more than were sampled
@@ -36,7 +36,7 @@ class Fieldwork:
     ``jar``, ``jar_name``   the number and ID of the sample that a laboratory would report
     ``size``                that sample's number of increments
     ``is_spare``, ``series``   a spare stands in only within its series
-    ``is_due``              whether it is of soil, and has a place
+    ``is_listed``, ``medium``  whether it is a sample with a place, and what it is of, if known
 
     ``links`` pairs a ``visit`` with each ``peg`` that it names: loosely or not, and by its own ID
     or, if ``is_whole``, by its composite's.

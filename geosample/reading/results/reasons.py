@@ -23,6 +23,7 @@ OTHER_ANALYTE, NO_LEVEL = "other analyte", "no screening level"
 OTHER_GROUP, EXCLUDED, DROPPED = "in another group", "on excluded ground", "non-detect dropped"
 COMPOSITE, COPY = "a composite", "a copy of its composite's result"
 SUPERSEDED, EXCLUDED_PIT = "sampled again later", "of a pit that is excluded"
+SPLIT = "a composite partly of other ground"
 # The result itself cannot be used.
 NO_NAME, EMPTY, REJECTED, UNREADABLE = "no analyte", "no result", "rejected", "unreadable"
 NO_UNIT, OTHER_UNIT = "no unit", "unit cannot be converted"
@@ -31,7 +32,7 @@ NO_PLACE, OFF_SITE, NO_INTERVAL = "no coordinates", "off the site", "outside the
 OF_RESULT = (NO_NAME, EMPTY, REJECTED, UNREADABLE, NO_UNIT, OTHER_UNIT)
 OF_RUN = (
     *(OTHER_ANALYTE, NO_LEVEL, OTHER_GROUP, EXCLUDED, DROPPED, COMPOSITE, COPY, SUPERSEDED),
-    *(EXCLUDED_PIT, NO_PLACE, OFF_SITE, NO_INTERVAL),
+    *(EXCLUDED_PIT, SPLIT, NO_PLACE, OFF_SITE, NO_INTERVAL),
 )
 OF_NO_SAMPLE = (GUIDELINE, SUMMARY, SHEET_OF_CHECKS, AWAITED)
 OF_LAYOUT = (*OF_NO_SAMPLE, NO_SAMPLE, UNREAD_SHEET, OTHER_COLUMN)

@@ -33,8 +33,8 @@ def doubts(results: Investigation) -> list[Doubt]:
     if len(planned) and len(rows := planned[(planned["untested"] != "") & planned["is_here"]]):
         analytes = dict.fromkeys(name for names in rows["untested"] for name in names.split("; "))
         finding = (
-            f"Most planned samples have a result for {listing(analytes, 4)}, but "
-            f"{len(rows):,} did not get one ({_names(rows)})"
+            f"There is no usable result for {listing(analytes, 4)} in "
+            f"{counted(len(rows), 'planned sample')} ({_names(rows)})"
         )
         found.append(_missing(finding, "supply those results", rows))
     return found

@@ -46,7 +46,8 @@ def with_composites(
     rows = rows.assign(number=combined(number, _other_rounds(rows.assign(number=number))))
     listed = rows.groupby("number")["place"].transform("nunique")
     is_whole = _are_whole(rows, listed)
-    rows = pd.concat([rows[is_whole], _copied(rows[~is_whole], records)])
+    parts = _without_retests(rows[~is_whole], rows[is_whole], records)
+    rows = pd.concat([rows[is_whole], _copied(parts, records)])
     composite = rows["number"].reindex(visits.index, fill_value=-1)
     count = count.fillna(listed.where(listed > 1)).where(count != 0)
     is_composite = (composite >= 0) | is_unnamed_replicate
@@ -77,6 +78,17 @@ def _are_whole(rows: pd.DataFrame, listed: pd.Series) -> pd.Series:
     is_named &= rows["place"].where(is_named).groupby(rows["number"]).transform("nunique") == 1
     is_alone = (listed == 1) & (rows["increment"] == "") & (rows["role"] != "increment")
     return (rows["role"] == "composite") | is_named | is_alone
+
+
+def _without_retests(
+    parts: pd.DataFrame, wholes: pd.DataFrame, records: pd.DataFrame
+) -> pd.DataFrame:
+    """An increment whose result differs from its composite's own was analysed singly."""
+    used = records.loc[records["reason"] == "", ["visit", "analyte", "value"]]
+    own, theirs = (used.join(rows["number"], on="visit", how="inner") for rows in (parts, wholes))
+    theirs = theirs.drop(columns="visit").drop_duplicates()
+    own = own[own["number"].isin(theirs["number"])].merge(theirs, how="left", indicator=True)
+    return parts.drop(own["visit"][own["_merge"] == "left_only"].unique())
 
 
 def _copied(parts: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
@@ -132,6 +144,7 @@ def at_increments(
         )
         parts = pd.concat([parts, jars.merge(pegs[["jar", "x", "y"]]).drop(columns="jar")])
     parts = parts.dropna().drop_duplicates().reset_index(drop=True)
+    visits, parts = _one_for_each_unit(visits, parts)
     middle = parts.groupby("composite")[["x", "y"]].transform("mean").to_numpy(float)
     ranked = parts.assign(
         is_off=~lies_on(site, xy_of(parts)), away=np.hypot(*(xy_of(parts) - middle).T).round(3)
@@ -143,6 +156,18 @@ def at_increments(
     at = visits.index[visits["composite"].isin(central.index)]
     visits.loc[at, ["x", "y"]] = xy_of(central.loc[visits["composite"][at]])
     return visits, parts
+
+
+def _one_for_each_unit(
+    visits: pd.DataFrame, parts: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Composites of just the same increments are rounds of one, whatever they are called."""
+    units = parts.groupby("composite")
+    middle, size = units[["x", "y"]].mean().round(2), units.size()
+    alike = combined(middle["x"], middle["y"], size, size.index.where(size == 1, -1))
+    first = size.index.to_series().groupby(alike).transform("first")
+    composite = visits["composite"].map(first).fillna(visits["composite"]).astype(int)
+    return visits.assign(composite=composite), parts[parts["composite"].isin(first)]
 
 
 def are_copies(records: pd.DataFrame) -> Array:

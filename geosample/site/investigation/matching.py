@@ -162,6 +162,7 @@ def by_distance(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -
     sampled = visits[visits["has_result"] & visits["x"].notna()]
     named = links[links["visit"].isin(sampled.index)]
     is_open = ~pegs["jar"].isin(named["jar"]) & (pegs["size"] == 1) & pegs["x"].notna()
+    is_open &= pegs["is_due"] & (pegs["design"] != "statutory")  # gas and soil share its points
     of_plans = visits["place"].to_numpy()[named["visit"][named["source"].isin(_PLANS)]]
     free = sampled[~sampled["place"].isin(of_plans)]
     pegs = pegs.assign(spacing=_spacing(pegs))

@@ -18,8 +18,9 @@ class Investigation(Compared):
     ``is_composite``, and ``n_increments``: 1 for a single sample, and NaN if it is not known.
     """
 
-    # Those of ``fieldwork``, with ``x`` and ``y``. A visit has its ``peg`` or -1, and the labels of
-    # that peg; a composite also has the ``share`` of its increments that are on the site.
+    # Those of ``fieldwork``, with ``x`` and ``y``. A peg ``is_due`` if it is of the run's matrix.
+    # A visit has its ``peg`` or -1, and the labels of that peg; a composite also has the ``share``
+    # of its increments that are on the site.
     visits: pd.DataFrame = field(default_factory=pd.DataFrame)
     pegs: pd.DataFrame = field(default_factory=pd.DataFrame)
     parts: pd.DataFrame = field(default_factory=pd.DataFrame)  # each increment's place, x and y

@@ -13,6 +13,7 @@ from ...reading.results.account.limits import Compared
 from ...reading.results.fieldwork import Source
 from ...reading.results.meaning.cells import combined, mapped
 from ...reading.results.places.spelling import loose_key
+from ...reading.vocabulary.media import SOIL
 from ..points import require_near
 from ..site import Site
 from . import borings, composites, matching, positions, reconciliation, repeats
@@ -35,12 +36,12 @@ def placed(
     fieldwork, records = results.fieldwork, results.records
     xy = positions.of_visits(site, results, strays_count=strays_count)
     tests = _tests(results)
-    has_result = fieldwork.visits.index.isin(tests["visit"])
+    has_result = fieldwork.visits.index.isin(tests["visit"][~tests["is_rejected"]])
     visits = fieldwork.visits.assign(x=xy[:, 0], y=xy[:, 1], has_result=has_result)
     pegs, links = fieldwork.pegs, fieldwork.links
     if len(pegs):
         xy = positions.of_pegs(site, results)
-        pegs = pegs.assign(x=xy[:, 0], y=xy[:, 1])
+        pegs = pegs.assign(x=xy[:, 0], y=xy[:, 1], is_due=_are_due(results, visits))
         visits, links = matching.by_id(visits, pegs, links)
     if site.is_absent:
         visits[["x", "y"]] = positions.roughly(results)
@@ -70,13 +71,23 @@ def placed(
 
 
 def _tests(results: Compared) -> pd.DataFrame:
-    """Each visit with each analyte that it has a result for, of those that the run judges."""
+    """Each visit with each analyte that the run judges, and whether that result ``is_rejected``."""
     records = results.records
-    is_result = records["reason"].isin(_RESULTS) & (records["visit"] >= 0)
+    is_test = records["reason"].isin([*_RESULTS, reasons.REJECTED]) & (records["visit"] >= 0)
     if results.levels is not None:
         names = records["analyte"].unique()
-        is_result &= records["analyte"].isin([name for name in names if results.levels_of(name)])
-    return records.loc[is_result, ["visit", "analyte"]].drop_duplicates()
+        is_test &= records["analyte"].isin([name for name in names if results.levels_of(name)])
+    tests = records[["visit", "analyte"]].assign(is_rejected=records["reason"] == reasons.REJECTED)
+    return tests[is_test].drop_duplicates()
+
+
+def _are_due(results: Compared, visits: pd.DataFrame) -> Array:
+    """Which pegs are of the matrix that the run is about, by their plan or by their results."""
+    pegs, links = results.fieldwork.pegs, results.fieldwork.links
+    media = {medium or SOIL for medium in results.table["medium"].unique()}
+    sampled = pegs["medium"][links["peg"][visits["has_result"].to_numpy()[links["visit"]]]]
+    is_wanted = pegs["medium"].isin({"", *media, *sampled})
+    return (pegs["is_listed"] & (is_wanted | (not is_wanted.any()))).to_numpy()
 
 
 def _planned_places(visits: pd.DataFrame, pegs: pd.DataFrame, links: pd.DataFrame) -> Array:

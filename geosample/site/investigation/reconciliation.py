@@ -10,7 +10,7 @@ from ...reading.results.fieldwork import Source
 from ...reading.results.meaning.cells import mapped
 from ...reading.results.places.spelling import loose_key
 from ..site import Site
-from .bounding import HALF_SAMPLE
+from .bounding import HALF_SAMPLE, reach
 from .matching import FAR, SAME, shifts
 from .positions import is_excluded, is_held, is_of_pit, xy_of
 
@@ -26,7 +26,7 @@ def reconcile(
 ) -> tuple[pd.DataFrame, Array]:
     """A row for each planned sample and unplanned place; and the existing samples to come.
 
-    ``tests`` pairs each ``visit`` with each ``analyte`` that it has a result for.
+    ``tests`` pairs each ``visit`` with each ``analyte`` of its results, and has ``is_rejected``.
 
     A row has its first peg's columns, with ``location`` for its ID, and a ``status``, ``shift``,
     ``date`` and ``remark``. ``is_here`` if it is on this ground, or may be. ``series_size`` counts
@@ -63,8 +63,7 @@ def _with_faults(
     faults = {
         "taken off this ground": is_due & (shift > FAR) & ~is_held(site, xy_of(visit)),
         "taken on excluded ground": is_due & is_excluded(site, xy_of(visit)) & ~is_of_pit(peg),
-        "taken above its planned depth": is_of_pit(peg)
-        & (visit["depth_to"].to_numpy() < peg["depth_from"].to_numpy() - 2 * HALF_SAMPLE),
+        "taken at another depth": _miss_depth(visit, peg),
     }
     return links.assign(
         shift=shift,
@@ -73,6 +72,15 @@ def _with_faults(
         is_composite=is_composite,
         date=visit["date"].to_numpy(),
     )
+
+
+def _miss_depth(visit: pd.DataFrame, peg: pd.DataFrame) -> Array:
+    """A wall's sample must reach its lift. A floor may have been dug deeper than was planned."""
+    top, bottom = visit[["depth_from", "depth_to"]].to_numpy(float).T
+    upper, lower = peg[["depth_from", "depth_to"]].to_numpy(float).T
+    surface = peg["surface"].to_numpy()
+    misses_lift = (surface == "wall") & np.isfinite(top + upper) & ~reach(top, bottom, upper, lower)
+    return misses_lift | ((surface == "floor") & (bottom < upper - 2 * HALF_SAMPLE))
 
 
 def _taken(links: pd.DataFrame) -> pd.DataFrame:
@@ -120,13 +128,17 @@ def _with_status(site: Site, planned: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_untested(planned: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
-    """A sample lacks an analyte that most of its plan have. Each step-out has a list of its own."""
+    """A sample lacks an analyte that was rejected, or that half of its plan have.
+
+    Each step-out has a list of its own.
+    """
     is_whole = (planned["source"] == Source.PLAN) & (planned["design"] != "stepout")
     untested: dict[int, list[str]] = {}
     for _, done in planned[is_whole & planned["is_done"].notna()].groupby("table"):
-        own = tests[tests["jar"].isin(done.index)].drop_duplicates(["jar", "analyte"])
-        for analyte, jars in own.groupby("analyte")["jar"]:
-            for jar in done.index.difference(jars) if 2 * len(jars) > len(done) else ():
+        for analyte, own in tests[tests["jar"].isin(done.index)].groupby("analyte"):
+            tested = pd.Index(own["jar"].unique())
+            expected = done.index if 2 * len(tested) >= len(done) else tested
+            for jar in expected.difference(own["jar"][~own["is_rejected"]]):
                 untested.setdefault(jar, []).append(str(analyte))
     names = np.array(["; ".join(untested.get(jar, ())) for jar in planned.index], dtype=object)
     remark = planned["remark"].mask(names != "", "no result for " + names)

@@ -47,6 +47,13 @@ def by_date(results: _Kind, rule: str) -> _Kind:
     table = table.assign(repeat=_samples(table))
     table = table[table.groupby("repeat")["date"].transform("nunique") > 1]
     if not len(table):
+        if rule == LATEST:
+            warn(
+                "nothing-superseded",
+                f"No place of {results.name} has results from one depth on several dates, so "
+                f"{option('repeats', LATEST)} changed nothing; for ground that was dug out, use "
+                f"{option('exclude')}.",
+            )
         return results
     table = table.assign(verdict=verdicts(table))
     as_read = results.fieldwork.visits.iloc[table["visit"]].set_axis(table.index)

@@ -16,6 +16,7 @@ from ...site.investigation.model import Investigation
 from ...site.investigation.positions import is_held, xy_of
 
 MOSTLY = 0.9  # of a composite's increments, which a field crew may have moved a little
+_ELSEWHERE = (reasons.OFF_SITE, reasons.EXCLUDED, reasons.EXCLUDED_PIT, reasons.SPLIT)
 
 
 def on_site(site: Site, results: Investigation) -> Investigation:
@@ -29,10 +30,10 @@ def on_site(site: Site, results: Investigation) -> Investigation:
         warn(
             "unit-partly-elsewhere",
             f"Left out {listing(table['location'][is_split].unique())}, whose increments lie "
-            f"partly on other ground; assess on the site and with the {option('by')} that they "
-            "were planned with.",
+            f"partly on other or excluded ground; assess on the site and with the "
+            f"{option('by')} that they were planned with.",
         )
-    results = results.without(table[is_split], reasons.OFF_SITE)
+    results = results.without(table[is_split], reasons.SPLIT)
     if site.is_parcel:
         return results.without(table[is_elsewhere], reasons.OTHER_GROUP)
     return leave_out(results, table[is_elsewhere], reasons.OFF_SITE)
@@ -50,7 +51,7 @@ def leave_out(results: Investigation, rows: pd.DataFrame, reason: str) -> Invest
 
 
 def count_off_site(results: Investigation) -> int:
-    return int(results.records["reason"].isin([reasons.OFF_SITE, reasons.EXCLUDED]).sum())
+    return int(results.records["reason"].isin(_ELSEWHERE).sum())
 
 
 def in_intervals(results: Investigation, intervals: Intervals | None) -> Investigation:

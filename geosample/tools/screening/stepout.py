@@ -83,6 +83,7 @@ def stepout_design(
     counted, doubts = close_account(site, results, rule.distance, options.accept)
     found = evidence.exceedances(np.flatnonzero(exceeding & own), progress.part(0, 0.05))
     _check_depths(evidence, found, intervals, results.name)
+    _warn_of_depthless(evidence, found)
     awaited = results.to_come
     samples = [np.r_[evidence.xy[one.witnesses], awaited] for one in found]
 
@@ -146,6 +147,16 @@ def _check_depths(
             "outside-depths",
             f"Exceedances at {checks.listing(names, 8)} have no depth, or lie in no interval; they "
             f"are bounded as if {option('depths')} were not given.",
+        )
+
+
+def _warn_of_depthless(evidence: Evidence, found: list[Exceedance]) -> None:
+    lacking = ~evidence.having(np.isfinite(evidence.bottom))
+    if lacking.any() and any(np.isfinite(one.depth) for one in found):
+        warn(
+            "neighbours-without-depth",
+            f"The results at {checks.listing(evidence.names[lacking], 6)} have no depth, and so "
+            "bound no exceedance that has one; give their depths.",
         )
 
 

@@ -38,6 +38,11 @@ _LEFT_OUT = {
         f"give its place in the table or in {option('locations')}",
     ),
     reasons.OFF_SITE: ("off-site", "lies off the site", "check its coordinates and the outline"),
+    reasons.SPLIT: (
+        "off-site",
+        "is a composite that lies partly on other ground",
+        "assess the ground that it was planned for",
+    ),
     reasons.EXCLUDED_PIT: (
         "off-site",
         "is of the floor or a wall of a pit that was excluded",
@@ -127,6 +132,7 @@ def doubts_of(results: Compared, is_ours: Array, *, for_verdict: bool) -> list[D
         *_high_detection_limits(limited, for_verdict),
     ]
     if for_verdict:
+        doubts += _all_rejected(limited)
         doubts += _unscreened(_without_wells(records, every), results, doubts)
     return doubts
 
@@ -324,6 +330,17 @@ def _high_detection_limits(limited: pd.DataFrame, for_verdict: bool) -> Iterator
         )
         remedy = "ask the laboratory for a detection limit at or below that"
         yield _of(rows, "high-detection-limit", finding, remedy, min(ratio, 1))
+
+
+def _all_rejected(limited: pd.DataFrame) -> Iterator[Doubt]:
+    """Low numbers that were rejected are no doubt, unless an analyte has no others."""
+    rows = limited[limited["reason"] == reasons.REJECTED]
+    used = limited["analyte"][limited["reason"] == ""]
+    rows = rows[~rows["analyte"].isin([*used.unique(), *rows["analyte"][are_above(rows)]])]
+    if len(rows):
+        names = rows["analyte"].unique()
+        finding = f"Every result of {listing(names, 4)} is flagged as rejected"
+        yield Doubt("rejected", finding, "have them analysed again", rows, 0, frozenset(names))
 
 
 def _without_wells(records: pd.DataFrame, every: pd.DataFrame) -> pd.DataFrame:

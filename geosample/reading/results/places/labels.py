@@ -41,6 +41,7 @@ _OF_COMPOSITES = {
 }
 _OF_REPLICATES = {"unit_id": ("unitid", "decisionunit", "du"), "replicate": ("replicate",)}
 LABELS = (*_OF_PLANS, *_OF_COMPOSITES, *_OF_REPLICATES, "surface")
+_OF_PITS = ("pit", "wall", "walllength", "walllengt")  # numbers, but no analytes
 _METRIC_WEIGHT = {"weightft2": FOOT**2, "weightft": FOOT}
 _MIXED, _SINGLE = (COMPOSITE, "comp", "c"), ("grab", "discrete", "single", "g", "d")
 _SPARE_ID = re.compile(r"(^|-)SPARE\d+$", re.IGNORECASE)
@@ -104,6 +105,9 @@ def claim(found: list[Column], design: str | None) -> dict[str, Column]:
     for label, column in labels.items():
         names_samples = label == "composite_id" and not having(found, "sample", "location")
         column.role = "sample" if names_samples else label
+    for column in having(found, "", "result") if "surface" in labels else ():
+        if columns.stem(column.heading) in _OF_PITS:
+            column.role = "other"
     return labels
 
 

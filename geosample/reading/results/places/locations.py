@@ -85,15 +85,31 @@ def locate(
     taken = [OtherTable(one, reading) for one in request.existing]
     places |= {table: only_places(table.layer, reading) for table in taken}
     plans, own = listings(given), _own_places(layer, found, reading)
-    of_file = [] if own is not None else listings(sheets)
-    if plans or of_file:
-        located = _joined(layer, found, own, of_file, plans)
+    of_file, existing = (
+        [] if own is not None else listings(sheets),
+        listings(taken, is_existing=True),
+    )
+    placing = [*plans, *_that_place_more(existing, [*of_file, *plans], own, len(layer))]
+    if placing or of_file:
+        located = _joined(layer, found, own, of_file, placing)
     elif own is not None:
         located = _own(layer, found, own)
     else:
         _ask_for_coordinates(layer, reading, request)
         located = _nowhere(layer, found)
-    return replace(located, listings=(*plans, *listings(taken, is_existing=True)))
+    return replace(located, listings=(*plans, *existing))
+
+
+def _that_place_more(
+    existing: list[Listing], others: list[Listing], own: Layer | None, count: int
+) -> list[Listing]:
+    """The samples already taken say where a result is only if nothing else does."""
+    if not existing:
+        return []
+    is_open = np.ones(count, dtype=bool) if own is None else spots(own) < 0
+    for table in others:
+        is_open &= table.links(count)["peg"].to_numpy() < 0
+    return [one for one in existing if (one.links(count)["peg"][is_open] >= 0).any()]
 
 
 def _own_places(layer: Layer, found: list[Column], reading: Reading) -> Layer | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from ....base.arrays import Array
 from ....base.notices import collect_notices
 from ...layer import Layer
-from ...vocabulary.media import SOIL
+from ...vocabulary.media import GAS, SOIL
 from ..fieldwork import Fieldwork, Source
 from ..meaning.cells import Column, combined
 from ..meaning.depths import read_depths
@@ -105,6 +105,13 @@ class Listing:
             is_whole[is_better] = join is self.of_composites
         return pd.DataFrame({"peg": peg, "is_whole": is_whole, "is_loose": is_loose})
 
+    def _media(self, stated: Array) -> Array:
+        """A statutory plan says in its column ``kind`` which points are for soil gas."""
+        for column in self.table.found if self._is_plan else ():
+            if column.heading == "kind":
+                return np.where(column.each() == "soil gas", GAS, SOIL).astype(object)
+        return stated
+
     def pegs(self) -> pd.DataFrame:
         """A row for each of its own, with the columns of `Fieldwork.pegs` but ``table``."""
         table, count = self._described, len(self.places)
@@ -114,7 +121,7 @@ class Listing:
         jar = combined(keys, np.where(keys == "", spots(self.places), -1))
         is_spare = labels.are_spares(table["role"].to_numpy(), names)
         about = describe_rows(self.table.found, count)
-        is_soil = np.isin(about["medium"], ["", SOIL]) & (about["check"] == "")
+        is_sample = (about["check"] == "") & self.is_placed & ((keys != "") | self.is_existing)
         with collect_notices(pass_on=False):
             none = np.zeros(count, dtype=bool)
             top, bottom = read_depths(self.table.layer, self.table.found, none, site_in_feet=False)
@@ -127,7 +134,8 @@ class Listing:
             jar_name=jar_names,
             size=np.where(is_part, np.bincount(jar)[jar] if count else 0, 1),
             is_spare=is_spare,
-            is_due=is_soil & self.is_placed & ((keys != "") | self.is_existing),
+            is_listed=is_sample,
+            medium=self._media(about["medium"]),
             series=labels.series_of(names, is_spare),
             depth_from=top,
             depth_to=bottom,
