@@ -316,7 +316,7 @@ def test_increments_speak_only_for_the_ground_that_they_span():
     cut = assess(results, site=shapely.box(0, 0, 40, 100), locations=made)
     assert "say nothing of the rest" not in said(cut)
     assert lead(cut)["n"] == 3
-    with pytest.raises(gs.InputError, match=r"off the site \(3\)"), pytest.warns(match="Left out"):
+    with pytest.raises(gs.InputError, match=r"other ground \(3\)"), pytest.warns(match="Left out"):
         assess(results, site=shapely.box(0, 0, 40, 50), locations=made)
 
 

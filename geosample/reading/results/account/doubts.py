@@ -334,7 +334,7 @@ def _high_detection_limits(limited: pd.DataFrame, for_verdict: bool) -> Iterator
 
 def _all_rejected(limited: pd.DataFrame) -> Iterator[Doubt]:
     """Low numbers that were rejected are no doubt, unless an analyte has no others."""
-    rows = limited[limited["reason"] == reasons.REJECTED]
+    rows = limited[(limited["reason"] == reasons.REJECTED) & limited["limit"].notna()]
     used = limited["analyte"][limited["reason"] == ""]
     rows = rows[~rows["analyte"].isin([*used.unique(), *rows["analyte"][are_above(rows)]])]
     if len(rows):
