@@ -95,6 +95,7 @@ def unknown_options(tree, path=""):
             yield call
 
 
+@pytest.mark.slow
 def test_every_notice_has_a_literal_code():
     assert faults(uncoded) == []
 
@@ -103,6 +104,7 @@ def test_no_message_holds_a_flag():
     assert faults(literal_flags) == []
 
 
+@pytest.mark.slow
 def test_every_option_that_a_message_names_exists():
     assert faults(unknown_options) == []
 

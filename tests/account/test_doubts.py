@@ -51,6 +51,7 @@ def first_sentence(plan):
     return plan.conclusion.split(". ")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", PLANTED)
 @pytest.mark.parametrize("tool", VERDICTS | MAPS)
 def test_a_doubt_leads_the_conclusion_and_names_the_result(tool, code):
@@ -63,6 +64,7 @@ def test_a_doubt_leads_the_conclusion_and_names_the_result(tool, code):
     assert plan.summary["ledger"]["read"] == 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", PLANTED)
 def test_the_user_can_sign_for_it(code, tmp_path):
     plan = gs.screen(SITE, with_result(**PLANTED[code]), limits=LIMITS, accept=code)
@@ -92,6 +94,7 @@ HARMLESS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cells", HARMLESS.values(), ids=HARMLESS)
 @pytest.mark.parametrize("tool", VERDICTS)
 def test_what_can_hide_nothing_is_no_doubt(tool, cells):
@@ -100,6 +103,7 @@ def test_what_can_hide_nothing_is_no_doubt(tool, cells):
     assert (plan.summary["all_clear"], ledger["read"], ledger["used"]) == (True, 25, 24)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", ["stepout", "assess"])
 def test_off_the_site_is_a_doubt_but_excluded_ground_is_none(tool):
     off = VERDICTS[tool](SITE, with_result(x=X - 0.05), limits=LIMITS)
@@ -206,6 +210,7 @@ def test_a_hidden_sheet_is_judged_too():
     assert (doubts(plan), plan.summary["ledger"]["read"]) == (["not-read"], 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", [*VERDICTS, "krige"])
 def test_one_row_in_another_unit_does_not_change_the_thresholds(tool):
     rows = [row | {"result": 1800, "unit": "µg/kg"} for row in clean_rows()[::2]]
@@ -241,6 +246,7 @@ ADVISED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cells", "limits"), ADVISED.values(), ids=ADVISED)
 def test_the_advice_works_as_typed(run, cells, limits):
     write([["analyte", "limit"], *limits.items()], "limits.csv")
@@ -275,6 +281,7 @@ def test_a_doubt_stands_in_the_workbook_and_on_the_map(tmp_path):
     assert ">In doubt<" in drawn
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", VERDICTS)
 @pytest.mark.parametrize("cells", [{"x": "", "y": ""}, {"qualifier": "R"}, {"x": X + 100.5}])
 def test_a_portfolio_keeps_the_doubts_and_the_ledger(tool, cells):

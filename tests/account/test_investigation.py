@@ -79,6 +79,7 @@ def with_fixes(spread):
     return table("Location,x,y,Depth (m)", *rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [0.1, 3])
 def test_a_boring_is_one_place_to_every_tool(spread):
     results = with_fixes(spread)
@@ -149,6 +150,7 @@ def test_own_coordinates_can_be_ignored(survey):
     assert plan.summary["reconciliation"]["done"] == 8
 
 
+@pytest.mark.slow
 def test_two_plans_that_both_number_from_one(survey):
     first = gs.hotspot_design(SITE, radius=20, n=8, effort="quick").points
     with pytest.raises(gs.InputError, match="more than one position"):
@@ -167,6 +169,7 @@ def test_a_step_out_plan_is_joined_by_its_own_ids():
     assert list(states(screen(SITE, results, locations=second)).values()).count("awaited") == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("written", "is_joined"),
     [
@@ -192,6 +195,7 @@ def test_distance_joins_what_was_renamed_but_not_an_old_boring(survey):
         assert states(screen(SITE, both, locations=survey))["S001"] == state
 
 
+@pytest.mark.slow
 def test_only_existing_samples_with_no_result_are_still_to_come():
     results = table("Location,x,y", ("A", 50, 50, 900))
     second = stepout(SITE, results).points
@@ -206,6 +210,7 @@ def test_only_existing_samples_with_no_result_are_still_to_come():
     assert voi(existing=second).summary["voi"] == voi().summary["voi"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "instead",
     [
@@ -227,6 +232,7 @@ def test_what_is_no_result_of_a_planned_sample(survey, instead):
     assert "missing-sample" in doubts(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 5, 8])
 def test_more_rejected_results_are_no_less_of_a_doubt(survey, count):
     results = drilled(survey).assign(**{LEAD: ["20 R"] * count + ["20"] * (8 - count)})
@@ -335,6 +341,7 @@ def test_an_exceedance_on_a_border_is_one():
 # Means
 
 
+@pytest.mark.slow
 def test_a_pass_holds_only_for_the_ground_that_could_be_sampled():
     building = ground((0, 0, 70, 100))
     gs.survey_design(SITE, n=12, obstacles=building).to_file("plan.gpx")
@@ -376,6 +383,7 @@ def joined(composites):
     return composites.assign(**{LEAD: composites["composite_id"].map(lab)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("columns", "has_plan"),
     [
@@ -396,6 +404,7 @@ def test_a_composite_is_one_result_however_it_was_joined(composites, columns, ha
     assert (stepped.summary["n"], set(doubts(stepped))) == (0, {"composite"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", ["NESW", ["C1", "C2", "C3", "C4"], "1234"])
 @pytest.mark.parametrize("grab", ["", "N/A", "-", "grab"])
 def test_any_name_is_a_composites_but_a_placeholder(names, grab):
@@ -411,6 +420,7 @@ def test_a_mere_mark_of_a_composite_is_said(heading, mark):
     assert "composites-as-points" in warnings(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "codes"), [(60, []), (61, ["composite"]), ("<61", ["composite"])]
 )
@@ -461,6 +471,7 @@ def test_the_highest_round_counts_unless_the_latest_is_asked_for(tool):
     assert latest.summary["ledger"]["left_out"] == {"sampled again later": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "later",
     [
@@ -509,6 +520,7 @@ def test_a_map_averages_duplicates_but_no_rounds_and_no_exceedance_away(dates, v
 # Depths
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("depth", "is_below"), [("0.5", False), ("0.5-1", True), ("0.6", True)])
 def test_screen_and_stepout_agree_on_what_lies_below(depth, is_below):
     results = table("x,y,Depth (m)", (50, 50, "0-0.5", 900), (50, 50, depth, 10))

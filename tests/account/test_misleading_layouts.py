@@ -47,6 +47,7 @@ def test_a_titles_unit_holds_past_an_untested_analyte(row):
     assert is_clear(f"Results in mg/kg / Analyte,S1,S2 / Lead,1,2 / {row} / Arsenic,1,1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     ["Sample,Arsenic,Lead / S1,1,12 / S2,1,1400", f"Analyte,S1,S2 / {METALS}"],
@@ -74,6 +75,7 @@ def test_the_same_number_with_another_unit_or_sign_is_no_repeat(unit, result):
     assert "not-read" in doubts(screen(book))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "count"),
     [
@@ -107,12 +109,14 @@ def test_statistics_at_the_foot_are_no_samples():
     assert left_out(f"{WIDE} / {foot}") == {"summary": 12}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["RPD %", "Detection frequency (%)", "LCS % recovery"])
 def test_a_percentage_is_no_sample(label):
     assert is_clear(f"{WIDE} / {label},100,100")
     assert is_clear(f"Analyte,Unit,S1,{label},S2 / Lead,mg/kg,12,15,3 / Arsenic,mg/kg,3,29,5")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "foot", ["SD,5000,3", "N,5000,3", "n,5000,3", "CV,5000,3 / Mean,9,3", "Mean,9,3 / N,5000,3"]
 )

@@ -14,6 +14,7 @@ def unplaced(rows):
     return [{key: cell for key, cell in row.items() if key not in ("x", "y")} for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", [None, SITE])
 def test_the_layout_of_proucl(site):
     path = write(

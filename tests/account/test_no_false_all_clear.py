@@ -148,6 +148,7 @@ def misshapen(path, how):
 SHAPES = st.sampled_from(["plain", "plain", "title", "foot", "repeated"])
 
 
+@pytest.mark.slow
 @given(
     spoiled_tables(),
     st.sampled_from(list(LAYOUTS)),
@@ -178,6 +179,7 @@ def assert_not_clear(path, tool, levels):
     assert adds_up(plan.summary["ledger"])
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sampled_from(list(HARMLESS)), unique=True, max_size=4),
     st.sampled_from(["long", "wide"]),
@@ -197,6 +199,7 @@ def test_a_clean_table_always_gets_it(harmless, layout, shape, tool, levels):
     assert adds_up(ledger)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("tool", TOOLS)
 def test_the_exceedance_is_found_when_nothing_is_spoiled(layout, tool):

@@ -51,12 +51,14 @@ def text_of(plan, code):
     return " ".join(one["text"] for one in plan.summary["notices"] if one["code"] == code)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", [gs.screen, gs.assess, stepout, krige])
 def test_equal_groups_have_the_ledger_of_the_whole_site(tool):
     ledger = tool(HALVES, long_file(clean_rows()), limits=LIMITS, by="name").summary["ledger"]
     assert (ledger["read"], ledger["used"], ledger["samples"]["used"]) == (24, 24, 12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpx", "dxf", "kml", "gpkg"])
 def test_every_format_of_a_plan_tells_missing_samples_and_spares(suffix):
     plan = gs.survey_design(SITE, n=8, spares=3)
@@ -76,6 +78,7 @@ def test_a_gpx_plan_with_no_spares():
     assert doubts(gs.screen(SITE, path, locations="plan.gpx", limits=LIMITS)) == ["missing-sample"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", [SITE, None])
 def test_a_missing_incremental_sample(site):
     plan = gs.composite_design(SITE, pattern="incremental", replicates=4, unit_area=5000)
@@ -88,6 +91,7 @@ def test_a_missing_incremental_sample(site):
     assert not lacking.summary["all_clear"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("site", "by"), [(HALVES, "name"), (WHOLE, None), (None, None)])
 @pytest.mark.parametrize(("spare", "is_clear"), [("E-S-SPARE002", False), ("W-S-SPARE001", True)])
 def test_a_spare_stands_in_only_in_its_own_group(site, by, spare, is_clear):
@@ -108,6 +112,7 @@ def test_a_renamed_spare_stands_in_only_on_its_own_ground():
     assert doubts(screened) == ["missing-sample"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", [None, "name"])
 @pytest.mark.parametrize("tool", [gs.screen, stepout, gs.assess, krige])
 def test_an_exceedance_on_excluded_ground_is_left_out_aloud(tool, by):
@@ -174,6 +179,7 @@ def test_the_command_repeats_a_role_that_has_several_columns():
     assert "--column ignore=crew --column ignore=batch" in Path("report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", [None, "name"])
 @pytest.mark.parametrize("form", ["columns", "layer", "degrees"])
 @pytest.mark.parametrize("tool", [gs.screen, stepout])
@@ -229,6 +235,7 @@ def test_a_workbook_with_no_site_names_no_crs():
     assert openpyxl.load_workbook("screened.xlsx")["Locations"]["A1"].value == "Locations"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_layer", [False, True])
 def test_the_tidy_table_of_results_that_the_locations_lack(as_layer):
     locations = write(f"location,x,y / B13,{X + 45},{Y + 65}", "places.csv")
@@ -242,6 +249,7 @@ def test_the_tidy_table_of_results_that_the_locations_lack(as_layer):
     assert (summary["ledger"]["used"], summary["n_exceeding"]) == (25, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "csv"])
 @pytest.mark.parametrize("reported", [0, 2, 4])
 def test_the_plans_of_two_rounds(suffix, reported):

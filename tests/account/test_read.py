@@ -150,6 +150,7 @@ SPOILED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cells", SPOILED, ids=str)
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_the_tidy_table_is_screened_as_its_file_is(cells, suffix):

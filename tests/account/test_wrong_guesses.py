@@ -17,6 +17,7 @@ def described(heading, usual, words):
     return f"{LONG},{heading} / S1,Lead,12,mg/kg,{usual} / S2,Lead,5000,mg/kg,{words}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["RSL-SB-01", "EPA-1A", "EPA split", "SSL-4 (0-1)", "Residential garden", "Limit of dig"],
@@ -31,6 +32,7 @@ def test_a_guideline_is_no_doubt(name):
     assert is_clear(f"{WIDE} / {name},5000,3")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heading", "usual", "words", "meaning", "code"),
     [
@@ -67,6 +69,7 @@ def test_leachate_by_mass_beside_its_total_is_no_doubt():
     assert is_clear(f"{top} / Leachate,,, / Lead,mg/kg,12,5000")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [
@@ -144,6 +147,7 @@ def test_a_chosen_column_is_judged_beside_another_of_its_substance():
     assert doubts(gs.screen(None, table, value="Lead", threshold=200)) == ["columns-disagree"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Field QC duplicates", "Stockpile QA", "Exceeds limits", "QC"])
 def test_a_sheet_named_for_checks_may_hold_soil(name):
     other = "Sample,Lead (mg/kg),Arsenic (mg/kg) / S7 dup,5000,3 / S8,14,4"
@@ -186,6 +190,7 @@ def test_the_findings_of_screen_are_no_results():
         gs.screen(None, "found.csv", limits=LIMITS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("heading", "cell"), [("chainage", 50), ("Station", "0+50")])
 def test_the_tidy_table_keeps_a_chainage_in_feet(heading, cell):
     line = gpd.GeoSeries([shapely.LineString([(X, Y), (X + 100, Y)])], crs=32633)
@@ -208,6 +213,7 @@ def test_matrices_may_be_a_list():
     assert screen(table, matrix=["soil", "sediment"]).summary["n_exceeding"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [{"design": "incremental"}, {}])
 def test_the_tidy_table_keeps_the_units_of_an_incremental_plan(design):
     rows = [

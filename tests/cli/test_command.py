@@ -47,6 +47,7 @@ MISTAKES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("line", "message"), MISTAKES.items())
 def test_a_mistake_is_one_sentence_and_no_file(run, samples, line, message):
     tool, *words = line.split()

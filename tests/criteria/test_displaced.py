@@ -79,6 +79,7 @@ def test_false_negatives_on_a_square_grid_match_the_closed_form_and_pnnls_figure
     assert 1 - rate == pytest.approx(0.9680224, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spot",
     [

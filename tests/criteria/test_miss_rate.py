@@ -80,6 +80,7 @@ def test_the_three_methods_agree(name):
     assert rates[2] == pytest.approx(rates[0], abs=0.007)
 
 
+@pytest.mark.slow
 def test_unknown_direction_is_the_mean_over_directions():
     xy = np.mgrid[10:100:20, 10:100:20].reshape(2, -1).T
     mean = np.mean([exact(SITES["L"], xy, 20, 0.3, angle) for angle in np.arange(0.25, 180, 0.5)])

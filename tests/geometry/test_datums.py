@@ -85,6 +85,7 @@ def test_every_way_in_and_out_takes_the_same_shift(tmp_path):
     assert corner[0] == pytest.approx(by_twd97(west, south), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "lon", "lat", "code", "accuracy"),
     [

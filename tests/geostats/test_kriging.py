@@ -141,6 +141,7 @@ def test_likelihood_against_scipy():
     )
 
 
+@pytest.mark.slow
 def test_fit_recovers_a_model_and_prints_options_that_repeat_it(run):
     table = field(350, Model("gaussian", 1, 12, nugget=0.05)).assign(v=lambda t: np.exp(t["v"] + 3))
     table.to_csv("lab.csv", index=False)
@@ -219,6 +220,7 @@ def test_the_ground_to_treat_follows_the_cost_rule():
     assert plan.layer("treat").area.sum() == pytest.approx(plan.summary["treat_area"])
 
 
+@pytest.mark.slow
 def test_geotiff_bands_are_named_and_in_place(run, samples):
     rasterio = pytest.importorskip("rasterio")
     words = (

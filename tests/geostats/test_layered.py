@@ -77,6 +77,7 @@ def test_the_restricted_likelihood_and_the_fitted_correlation():
     assert found.depth_correlation == pytest.approx(0.6, abs=0.12)
 
 
+@pytest.mark.slow
 def test_simulated_areas_equal_those_of_whole_fields():
     data, cells, rng = borings(10), covering_cells(box(0, 0, 60, 60), 2.2), np.random.default_rng(1)
     targets = stacked(cells.xy, 3)

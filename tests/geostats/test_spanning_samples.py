@@ -50,6 +50,7 @@ WAYS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("detection_limit", "way"), WAYS.values(), ids=WAYS)
 @pytest.mark.parametrize(
     ("samples_of", "coarse"), [(lambda k: WHOLE, [0, 1, 2]), (mixed, DEPTHS)], ids=["all", "some"]
@@ -80,6 +81,7 @@ def test_nor_does_it_change_the_value_of_a_boring():
     assert leaves(two.summary) == pytest.approx(leaves(one.summary))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [{}, {"inference": "best"}])
 def test_the_fit_and_the_cross_validation_are_those_of_each_sample_once(way):
     table, options = lab(mixed), {"model": "exponential", "depths": DEPTHS, "points": XY[:1], **way}

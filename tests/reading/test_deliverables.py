@@ -450,6 +450,7 @@ _RESULT = st.builds(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=max(8, settings().max_examples // 5))
 @given(
     st.lists(st.sampled_from(["Lead", "Zinc", "Benzo(a)pyrene", "As"]), min_size=1, unique=True),
@@ -478,6 +479,7 @@ _NOISE = st.binary(max_size=4) | st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples * 4)
 @given(
     st.sampled_from(

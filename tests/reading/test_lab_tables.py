@@ -78,6 +78,7 @@ SAME = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
 def test_reads_as_the_clean_table(content):
     assert_clean(content)
@@ -128,6 +129,7 @@ def test_workbook_with_a_cover_sheet_titles_and_text_numbers():
         read(None, name="lab.xlsx", sheet="Results")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cell", ["<1.5", "< 1.5", "ND<1.5", "1.5 U", "1.5U", "ND (1.5)", "＜１．５", "1.5未満"]
 )
@@ -235,6 +237,7 @@ def test_only_headings():
     assert read("x,y,zinc\n")[1] == []
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.floats(1e-4, 1e6).map(lambda v: float(f"{v:.6g}")), min_size=3, max_size=3),
     st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", ".")]),
@@ -258,6 +261,7 @@ _NOISE = st.binary(max_size=6) | st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples * 2)
 @given(
     st.sampled_from(list(SAME.values())),

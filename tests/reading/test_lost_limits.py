@@ -43,6 +43,7 @@ def sheet(unit="mg/kg", **limits):
     return pd.DataFrame({"analyte": [*limits], "limit": [*limits.values()], "unit": unit})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "row"),
     [
@@ -98,6 +99,7 @@ def test_sheets_of_results_and_of_limits_for_water_are_no_doubt(screened):
     assert screened(book).summary["all_clear"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -141,6 +143,7 @@ def test_a_repeated_heading_of_several_rows_may_be_in_another_order(screened):
     assert doubts(screened(groups, limit_column="Homes Clay")) == ["unusable-limit"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rest",
     [

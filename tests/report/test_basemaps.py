@@ -81,6 +81,7 @@ def test_every_pixel_lands_where_it_says_it_is(kind, most, bias):
     assert np.abs(error.mean(axis=(0, 1))).max() < bias
 
 
+@pytest.mark.slow
 def test_grey_deep_palette_and_clear_pictures_on_a_local_site():
     red = coded()[:1]
     grey, places = seen(written(red, crs=None), "local")

@@ -68,6 +68,7 @@ def test_any_site_gets_its_points(shape, n, design):
     assert points.within(shape).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", designs(1))
 def test_same_seed_same_plan_and_progress_that_can_cancel(design):
     site, seen = local(SITES["L"]), []
@@ -80,6 +81,7 @@ def test_same_seed_same_plan_and_progress_that_can_cancel(design):
         make(design, site, 5, progress=lambda done: next(calls) < len(seen) // 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", designs(1))
 def test_plans_pickle_even_after_a_run_with_a_callback(design):
     plan = make(design, local(SITES["L"]), 4, progress=lambda done: None)

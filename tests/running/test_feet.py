@@ -112,6 +112,7 @@ def test_every_tool_that_takes_a_site_is_tried():
     ).keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", cases(1, 1, 1, 1))
 def test_feet_change_the_words_and_not_the_plan(name):
     metric, plan = planned(name, "m"), pickle.loads(pickle.dumps(planned(name, "ft")))
@@ -241,6 +242,7 @@ def test_depths_and_chainages_with_no_unit_are_feet_and_say_so():
         assert site.route.chainage(site.changed(setback=1).existing.xy)[0] == pytest.approx(metres)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("written", "read"), [("m", "ft"), ("ft", "m"), ("ft", "ft")])
 def test_files_of_either_unit_read_back_in_either(written, read, tmp_path):
     planned("krige by depth", written, threshold=-1e4).to_file(tmp_path / "dig.shp", part="dig")

@@ -31,6 +31,7 @@ _boxes = st.builds(lambda x, y, w, h: box(x, y, x + w, y + h), _corner, _corner,
 _place = st.integers(0, 18).map(lambda k: 5.0 * k)
 
 
+@pytest.mark.slow
 @settings(max_examples=max(25, settings().max_examples // 2))
 @given(
     st.lists(_boxes, min_size=1, max_size=4),
@@ -143,6 +144,7 @@ def test_sums_say_what_they_leave_out_or_count_twice():
     assert "listed for each: row 1" in said(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", ["risk", "VOI", "chainage", "X", "group", "from", "地番", 7])
 def test_any_field_name_works(field):
     lines = lots(

@@ -85,6 +85,7 @@ def test_tables_of_corners_and_wkt():
         assert site.area == AREA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lon", "lat", "crs"),
     [

@@ -29,6 +29,7 @@ def ideal(distribution, n, hidden=0):
     return np.r_[np.full(hidden, values[0] * 0.9), values], np.arange(n) >= hidden
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("distribution", "n", "hidden", "family", "method"),
     [

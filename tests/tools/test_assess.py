@@ -215,6 +215,7 @@ def test_a_line_weights_its_results_by_length():
     assert row["thiessen_mean"] == pytest.approx(0.2 * 1 + 0.2 * 2 + 0.3 * 3 + 0.3 * 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "csv", "shp"])
 def test_a_survey_comes_back_by_its_ids(tmp_path, suffix):
     survey, path = gs.survey_design(local(SQUARE), n=40, spares=4), tmp_path / f"plan.{suffix}"
@@ -228,6 +229,7 @@ def test_a_survey_comes_back_by_its_ids(tmp_path, suffix):
     assert "plan has" not in said(plan)
 
 
+@pytest.mark.slow
 def test_only_a_stated_and_complete_balanced_sample_gets_the_local_limit():
     results = gs.survey_design(local(SQUARE), n=40, spares=0).table
     results["lead"] = 50 + results["x"]
@@ -293,6 +295,7 @@ def test_replicates_find_their_group_by_name():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpkg", "csv", "shp"])
 def test_incremental_samples_come_back_by_their_jars(tmp_path, suffix):
     made = gs.composite_design(local(SQUARE), pattern="incremental", replicates=3, unit_size=50)
@@ -309,6 +312,7 @@ def test_incremental_samples_come_back_by_their_jars(tmp_path, suffix):
     assert shapely.intersects_xy(own, made.table[["x", "y"]].to_numpy()).all()
 
 
+@pytest.mark.slow
 def test_increments_speak_only_for_the_ground_that_they_span():
     made = gs.composite_design(local(shapely.box(0, 0, 40, 100)), pattern="incremental")
     results = JARS.assign(sample_id=made.table["composite_id"].unique())
@@ -335,6 +339,7 @@ def test_options_that_cannot_apply_are_refused(option, words):
         assess(table(NORMAL), **option)
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_table_the_units_and_the_report(run, samples, tmp_path):
     outputs = ("-o", "a.csv", "-o", "a.xlsx", "--verdicts", "u.gpkg", "--report", "a.html")
     given = (samples / "site.shp", samples / "results.csv", "--value", "lead", "--threshold", 300)

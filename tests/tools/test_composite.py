@@ -41,6 +41,7 @@ def test_the_square(scale, row):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_unknown_scale_finds_the_papers_layouts(seed):
     offsets = np.sort(np.abs(xy_of(gs.composite_design(SQUARE, seed=seed)) - 15.8), axis=0)
@@ -50,6 +51,7 @@ def test_unknown_scale_finds_the_papers_layouts(seed):
     assert np.diff(np.sort(y)) == pytest.approx(12.8, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["L", "holes", "islands", "comb", "ring", "strip"])
 def test_any_polygon_against_a_sum_over_cells(name):
     shape = SITES[name]

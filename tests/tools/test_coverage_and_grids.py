@@ -32,6 +32,7 @@ def test_incremental_mmsd_equals_recomputing_it(name, n, fixed, burst):
     assert recompute(best) <= min(start, state.score) + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "schedule",
     [
@@ -97,12 +98,14 @@ def test_grids_by_count_are_true_lattices(pattern, neighbours, fit):
     assert (distance < spacing + 0.002).sum(axis=1).max() == neighbours
 
 
+@pytest.mark.slow
 def test_an_impossible_count_is_explained_and_fit_finds_it():
     with pytest.raises(gs.UnreachableError, match=r"nearest count is [68]"):
         gs.grid_design(local(SITES["square"]), n=7)
     assert gs.grid_design(local(SITES["square"]), n=7, fit=True).summary["n"] == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["square", "triangular", "rectangular", "random"])
 def test_grids_by_confidence_truly_reach_it(pattern):
     options = {"pattern": pattern, "radius": 14, "confidence": 0.95, "effort": "quick"}

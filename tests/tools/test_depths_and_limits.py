@@ -150,6 +150,7 @@ def test_field_duplicates_are_averaged_before_depths_compete():
     assert plan.points["median"][0] == pytest.approx(300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "expected"), [("half", 0.75), ("limit", 1.5), ("zero", 0), ("drop", 12)]
 )
@@ -190,6 +191,7 @@ def test_a_boring_is_worth_what_its_unlinked_intervals_are_worth_apart():
     assert "2 more borings" in plan.conclusion
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nondetect", ["censored", "half"])
 def test_clean_ground_at_depth_does_not_make_the_top_look_sure(nondetect):
     rng = np.random.default_rng(0)
@@ -206,6 +208,7 @@ def test_clean_ground_at_depth_does_not_make_the_top_look_sure(nondetect):
     assert layered.points["sd"][0] == pytest.approx(flat.points["sd"][0], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clean", [(1, 2), (0, 2)])
 @pytest.mark.parametrize("limit", [0, 30])
 def test_intervals_with_no_detection_have_no_say_in_the_model(clean, limit):

@@ -10,6 +10,7 @@ from shapely import box
 import geosample as gs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SITES)
 def test_confidence_is_truly_reached(name):
     shape = SITES[name]
@@ -82,6 +83,7 @@ def test_budget_gives_the_smallest_radius_of_its_plan(ellipse):
     assert rates[0] <= 0.1 < rates[1] + 1e-5
 
 
+@pytest.mark.slow
 def test_certainty_leaves_nowhere_to_hide():
     """Five discs cover the unit square from a radius of 0.3262, and four need 0.3536."""
     plan = gs.hotspot_design(local(box(0, 0, 100, 100)), radius=33, confidence=1)
@@ -91,6 +93,7 @@ def test_certainty_leaves_nowhere_to_hide():
     assert plan.summary["radius"] == pytest.approx(32.6161, rel=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("angle", [None, 40])
 def test_certainty_for_ellipses(angle):
     plan = gs.hotspot_design(

@@ -36,6 +36,7 @@ def test_each_replicate_on_a_rectangle_is_a_grid_with_its_own_start():
     assert incremental().summary["warnings"] == []
 
 
+@pytest.mark.slow
 def test_every_place_is_as_likely_as_any_other_edges_included():
     starts = qmc.Sobol(2, seed=1).random(512)
     xy = systematic_samples(RAGGED, 31, starts).reshape(-1, 2)

@@ -71,6 +71,7 @@ def test_the_points_are_those_of_pandas(plan, soil):
     assert points.index[points["status"] == "inconclusive"].tolist() == ["BH05"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("results", "status", "ratio"),
     [

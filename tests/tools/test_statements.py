@@ -99,6 +99,7 @@ def test_certainty_in_any_direction_needs_proof():
     assert "is over 99.9%" in claim(25, 0.55)
 
 
+@pytest.mark.slow
 def test_buffers_settle_over_the_directions_of_a_thin_ellipse():
     site, grid = local(box(0, 0, 60, 40)), [p for p in GRID if p[0] < 60 and p[1] < 40]
     buffer, exact = (
@@ -107,6 +108,7 @@ def test_buffers_settle_over_the_directions_of_a_thin_ellipse():
     assert buffer == pytest.approx(exact, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_the_count_that_a_grid_offers_can_be_asked_for():
     site = local(box(0, 0, 1000, 1000))
     with pytest.raises(gs.UnreachableError) as error:

@@ -195,6 +195,7 @@ def test_bad_input_is_refused(options, words):
 METRES = st.one_of(st.integers(0, 12).map(lambda k: 5.0 * k), st.floats(0, 60))
 
 
+@pytest.mark.slow
 @settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(METRES, METRES), min_size=3, max_size=9), *[st.booleans()] * 3)
 def test_units_tile_any_site_and_hold_their_points(corners, rotate, merge, is_low):

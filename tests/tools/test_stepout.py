@@ -96,6 +96,7 @@ def test_the_triangle_survives_rounding_in_any_crs(crs):
     assert len(new) == 3 and widest_gap(np.zeros(2), new, 10) < 120.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bearings, needed",
     [([0], 2), ([0, 119], 2), ([0, 120], 1), ([0, 180], 2), ([0, 100, 200], 1), ([7, 127, 247], 0)],
@@ -123,6 +124,7 @@ def test_the_inside_of_a_plume_needs_no_borings():
     assert plan.summary["n_unbounded"] == 0 and np.abs(xy_of(plan)).max(axis=1).min() > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_no_worse_than_brute_force_over_a_few_drillable_places(seed):
     rng = np.random.default_rng(seed)
@@ -147,6 +149,7 @@ def test_no_worse_than_brute_force_over_a_few_drillable_places(seed):
     assert plan.summary["n"] <= fewest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "neighbour, options, needed",
     [
@@ -254,6 +257,7 @@ def test_bad_options_and_cancelling():
         plan_for(rows, progress=lambda done: done < 0.5)
 
 
+@pytest.mark.slow
 @settings(max_examples=10, phases=[Phase.explicit, Phase.reuse, Phase.generate])
 @given(any_site | st.sampled_from(list(SITES.values())), st.integers(0, 10**6), st.booleans())
 def test_any_site(shape, seed, obstructed):

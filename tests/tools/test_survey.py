@@ -112,6 +112,7 @@ def test_more_spares_move_none_of_the_earlier_ones(shape):
     assert few.equals(many[:5]) and many.geometry.is_unique
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "pattern"),
     # The two grids differ only in their steps, so they take turns.

@@ -69,6 +69,7 @@ def test_closed_form_at_its_edges():
     )
 
 
+@pytest.mark.slow
 def test_levee_values():
     assert levee(points=[(1500, 0)]).summary["voi"] == pytest.approx(252.68, abs=0.01)
     three = levee(points=pd.DataFrame({"chainage": [1500, 2900, 4100]})).summary
@@ -192,6 +193,7 @@ def test_samples_awaiting_results_count():
     ] == pytest.approx(both - first)
 
 
+@pytest.mark.slow
 def test_no_observations_need_a_full_model():
     plan = gs.voi_design(local(SITES["square"]), n=1, **{**MODEL, "scale": 50}, **COSTS)
     assert xy_of(plan)[0] == pytest.approx((50, 50), abs=1)

@@ -25,6 +25,7 @@ def plan(samples, run):
     return gs.hotspot_design(site, n=12, radius=18, effort="quick", prefix=HOSTILE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp", "kml", "gpx", "csv", "xlsx"])
 def test_every_format_reads_back_as_the_same_plan(plan, suffix):
     plan.to_file(f"plan.{suffix}")
@@ -37,6 +38,7 @@ def test_every_format_reads_back_as_the_same_plan(plan, suffix):
     assert again.summary["warnings"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "suffix", ["geojson", "gpkg", "shp", "kml", "gpx", "csv", "xlsx", "png", "html"]
 )
@@ -65,6 +67,7 @@ def test_geojson_follows_rfc_7946(plan):
     )
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(plan):
     for suffix in ("kml", "gpx", "csv", "xlsx", "html"):
         plan.to_file(f"plan.{suffix}")

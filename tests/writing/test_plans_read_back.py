@@ -71,6 +71,7 @@ def cells(table, *left_out):
     return {name: [None if pd.isna(c) or c == "" else c for c in table[name]] for name in table}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLANS)
 def test_every_plan_names_its_design(name):
     points = plan_of(name).points
@@ -111,6 +112,7 @@ def test_what_is_no_plan_has_no_design():
             assert not {"design", "role", "unsampled"} & set(table)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["gpx", "dxf", "shp", "kml", "geojson"])
 @pytest.mark.parametrize("name", list(PLANS)[5:])
 def test_a_layer_reads_back_as_the_geopackage_does(name, suffix):

@@ -21,6 +21,7 @@ def in_small_pieces(monkeypatch):
     monkeypatch.setattr(writers, "ROWS", 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_pieces_make_the_same_table_and_can_be_cancelled(suffix, monkeypatch):
     whole, cut, done = Path(f"whole.{suffix}"), Path(f"cut.{suffix}"), []

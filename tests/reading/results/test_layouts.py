@@ -114,6 +114,7 @@ def ags(samples, random):
     return save(rows, "lab.ags", quoting=csv.QUOTE_ALL), None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [long, wide, transposed, separate, workbook, ags])
 @settings(max_examples=max(5, settings().max_examples // 10))
 @given(SAMPLES, st.randoms(use_true_random=False))
@@ -143,6 +144,7 @@ _HEADINGS = (
 _CELLS = ",1,0,2.5,<3,ND,U,R,>9,-4,Lead,Zinc,mg/kg,ug/l,%,SO,water,0-1,ft,Y,N,7439-92-1,TB,?"
 
 
+@pytest.mark.slow
 @given(st.randoms(use_true_random=False))
 def test_any_table_gives_results_or_a_message(random):
     cells, count = [*_CELLS.split(","), None, 3.5, True], random.randint(0, 4)

@@ -88,6 +88,7 @@ QUIET = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", QUIET.values(), ids=QUIET)
 def test_reads_without_a_warning(text):
     results, warnings = read(text)
