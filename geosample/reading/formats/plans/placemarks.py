@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import xml.etree.ElementTree as ET
 from pathlib import Path
-from typing import Any
+from xml.parsers import expat
 
 from ...layer import Layer
+from ..workbooks.markup import file_events
 from .columns import MEANING, Row, with_rows
 
 _BARE = ("Name", "Description")
@@ -19,7 +19,7 @@ def from_placemarks(layer: Layer) -> Layer:
         return layer
     try:
         saved = _rows_by_name(path)
-    except (ET.ParseError, ValueError):
+    except (expat.ExpatError, ValueError):
         return layer
     if not saved:
         return layer
@@ -29,16 +29,31 @@ def from_placemarks(layer: Layer) -> Layer:
 
 def _rows_by_name(path: Path) -> dict[str, Row]:
     """Nothing, unless the file is a plan."""
-    root = ET.parse(path)
-    kinds = {f.get("name", ""): f.get("type", "") for f in root.iterfind(".//{*}SimpleField")}
+    kinds: dict[str, str] = {}
+    marks: list[dict[str, str]] = []  # each placemark's texts, with its name under ""
+    within = None
+    with path.open("rb") as file:
+        for element, attributes, text in file_events(file):
+            if element == "SimpleField":
+                kinds[attributes.get("name", "")] = attributes.get("type", "")
+            elif element == "Placemark":
+                marks.append({})
+            elif element:
+                within = {"name": "", "SimpleData": attributes.get("name")}.get(element)
+                if marks and within is not None:
+                    marks[-1].setdefault(within, "")
+            elif marks and within is not None:
+                marks[-1][within] += text
     if not set(MEANING) <= kinds.keys():
         return {}
+    return {mark.get("", ""): _typed(mark, kinds) for mark in marks}
 
-    def cell(data: ET.Element) -> Any:
-        return _NUMBERS.get(kinds.get(data.get("name", ""), ""), str)(data.text or "")
 
-    return {
-        mark.findtext("{*}name", ""): dict.fromkeys(kinds)
-        | {data.get("name", ""): cell(data) for data in mark.iterfind(".//{*}SimpleData")}
-        for mark in root.iterfind(".//{*}Placemark")
-    }
+def _typed(texts: dict[str, str], kinds: dict[str, str]) -> Row:
+    row: Row = {}
+    for name, kind in kinds.items():
+        if kind in _NUMBERS:
+            row[name] = _NUMBERS[kind](texts[name]) if name in texts else None
+        else:
+            row[name] = texts.get(name)
+    return row
