@@ -64,34 +64,22 @@ class Points:
 
 
 def place_points(
-    site: Boundary,
-    source: Any,
-    role: str,
-    *,
-    column: str | None = None,
-    whole: bool = False,
-    strays_count: bool = True,
-    is_main: bool = True,
-    spares: bool = False,
+    site: Boundary, source: Any, role: str, *, is_main: bool = True, spares: bool = False
 ) -> Points:
-    """The points of a source. A parcel of a portfolio takes only its own, unless ``whole``.
+    """The points of a source. A parcel of a portfolio takes only its own.
 
-    Without ``strays_count``, the caller says what becomes of those off the site. Samples that are
-    existing or to be scored lack a plan's unused spares, unless ``spares``.
+    Samples that are existing or to be scored lack a plan's unused spares, unless ``spares``.
     """
-    layer = as_layer(source, role, site.reading, points=True, column=column)
+    layer = as_layer(source, role, site.reading, points=True)
     is_existing = role == option("existing")
     if (is_existing or role == option("points")) and not spares:
         layer = without_spares(layer)
     points = all_points(site, layer, site.reading, is_main=is_main, strict=not is_existing)
     if not len(points):
         return points
-    if site.is_parcel and whole:
-        require_near(site, points.xy, layer.name)
-    elif site.is_parcel:
+    if site.is_parcel:
         return points.take(site.holds(points.xy))
-    elif strays_count:
-        warn_of_strays(site, points, ", except in a composite" if is_existing else "")
+    warn_of_strays(site, points, ", except in a composite" if is_existing else "")
     return points
 
 
