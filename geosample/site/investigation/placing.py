@@ -106,12 +106,13 @@ def _numbered(visits: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
     point = np.full(len(visits), -1)
     if is_point.any():
         point[is_point] = positions.same_places(xy_of(visits)[is_point])
-    as_read = visits["place"].where(~is_point & (visits["composite"] < 0), -1)
+    is_unmeasured = ~is_point & (visits["composite"] < 0)
+    as_read = visits["place"].where(is_unmeasured, -1)
     place = combined(point, visits["composite"], as_read)
     # Those in use come first, in the order of the file.
     used = records["visit"].to_numpy(int)[(records["reason"] == "").to_numpy()]
     place = pd.Index(pd.unique(np.r_[place[used], place])).get_indexer(place)
-    place[(as_read < 0) & ~is_point & (visits["composite"] < 0)] = -1
+    place[is_unmeasured & (as_read < 0)] = -1
     return visits.assign(place=place, location=_one_spelling(visits["location"], place))
 
 

@@ -20,7 +20,7 @@ from ...reading.results.model import Results
 from ...reading.results.places.spelling import depth_in, names_duplicate
 from .verdicts import CONCERN, EXCEEDS, INCONCLUSIVE, ratios, verdicts
 
-HIGHEST, LATEST = "highest", "latest"
+LATEST = "latest"
 DUPLICATE_RULE = (
     "Results of one analyte at one place and depth count as one: the highest detection, or else "
     "the lowest detection limit. It is inconclusive if it does not exceed and any of them is."

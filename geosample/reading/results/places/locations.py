@@ -85,10 +85,8 @@ def locate(
     taken = [OtherTable(one, reading) for one in request.existing]
     places |= {table: only_places(table.layer, reading) for table in taken}
     plans, own = listings(given), _own_places(layer, found, reading)
-    of_file, existing = (
-        [] if own is not None else listings(sheets),
-        listings(taken, is_existing=True),
-    )
+    of_file = [] if own is not None else listings(sheets)
+    existing = listings(taken, is_existing=True)
     placing = [*plans, *_that_place_more(existing, [*of_file, *plans], own, len(layer))]
     if placing or of_file:
         located = _joined(layer, found, own, of_file, placing)

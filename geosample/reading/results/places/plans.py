@@ -39,8 +39,12 @@ class Listing:
         return labels.plan_columns(self.table.found, self.design)
 
     @cached_property
+    def _spots(self) -> Array:
+        return spots(self.places)
+
+    @property
     def is_placed(self) -> Array:
-        return spots(self.places) >= 0
+        return self._spots >= 0
 
     @cached_property
     def of_composites(self) -> Join | None:
@@ -118,7 +122,7 @@ class Listing:
         names = np.full(count, "", object) if self._naming is None else self._naming.each()
         jar_names = table["composite_id"].where(table["composite_id"] != "", names).to_numpy()
         keys = np.array([*map(id_key, jar_names)], dtype=object)
-        jar = combined(keys, np.where(keys == "", spots(self.places), -1))
+        jar = combined(keys, np.where(keys == "", self._spots, -1))
         is_spare = labels.are_spares(table["role"].to_numpy(), names)
         about = describe_rows(self.table.found, count)
         is_sample = (about["check"] == "") & self.is_placed & ((keys != "") | self.is_existing)
